@@ -8,7 +8,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/xmps/xmps/internal/driver/delegate"
@@ -44,10 +43,10 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 	}
 	options.Threads = cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
 	options.Tolerance = cmp.Or(options.Tolerance, DefaultTolerance)
-	options.Progress = stamped(options.Progress, began)
 	if options.Relax {
 		m, options.Relax = m.Relaxed(), false
 	}
+	reports := options.watch(m, began)
 	if options.Start != nil {
 		m, options.Start = startingFrom(m, options.Start), nil
 	}
@@ -72,6 +71,9 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 	linear.TidyActivities(m, solution)
 	if options.Global {
 		concludeGlobal(m, solution)
+	}
+	if reports != nil && (options.Global || m.Discrete()) {
+		reports.announce("branching", solution)
 	}
 	solution.Seconds = time.Since(began).Seconds()
 	return solution, nil
@@ -118,20 +120,6 @@ func startingFrom(m *model.Model, start *model.Solution) *model.Model {
 	m = startingAt(m, start.X, start.Duals)
 	m.StartBasis, m.StartReducedCosts = start.Basis, slices.Clone(start.ReducedCosts)
 	return m
-}
-
-// stamped wraps a progress function so that its reports carry the time and come one at a time.
-func stamped(report func(Progress), began time.Time) func(Progress) {
-	if report == nil {
-		return nil
-	}
-	var mutex sync.Mutex
-	return func(p Progress) {
-		mutex.Lock()
-		defer mutex.Unlock()
-		p.Seconds = time.Since(began).Seconds()
-		report(p)
-	}
 }
 
 // startingAt returns m with another start. Entries that are not finite leave

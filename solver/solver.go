@@ -71,4 +71,8 @@ type Progress struct {
 	// Infeasibility and Stationarity are the solver's own primal and dual residuals.
 	Infeasibility float64
 	Stationarity  float64
+	// Solution is nil unless a search has just found a better solution than any before. [Run] has then
+	// checked it against the model, and filled in Objective, Activities and Violation. Its Status is
+	// Limit, as if the solve had stopped here, and it is the receiver's to keep. A [Solver] sets X alone.
+	Solution *model.Solution
 }

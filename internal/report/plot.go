@@ -20,8 +20,9 @@ type History struct {
 	shift   int // every 2^shift-th report is kept
 }
 
-// Add takes the next report.
+// Add takes the next report, without its solution.
 func (h *History) Add(p solver.Progress) {
+	p.Solution = nil
 	if h.seen > 0 && (h.seen-1)%(1<<h.shift) != 0 {
 		h.Reports = h.Reports[:len(h.Reports)-1] // it was there only as the latest
 	}

@@ -198,15 +198,19 @@ func (p *process) solve(ctx context.Context, m *model.Model, options solver.Opti
 
 // follow serves the child until its last report, which is empty if it died.
 func (p *process) follow(m *model.Model, progress func(solver.Progress)) (last report, kept []float64) {
+	var fresh *model.Solution // the point that the next report of progress carries
 	for {
 		var r report
 		switch err := p.reports.Decode(&r); {
 		case err != nil:
 			return report{}, kept
 		case r.Progress != nil:
+			r.Progress.Solution, fresh = fresh, nil
 			progress(*r.Progress)
 		case r.Point != nil:
-			kept = r.Point
+			if kept = r.Point; m.Discrete() {
+				fresh = &model.Solution{X: kept}
+			}
 		case r.Call != nil:
 			p.orders.send(order{Answer: r.Call.answer(m.Functions[r.Call.Function])})
 		default:

@@ -140,5 +140,6 @@ func (s *search) report(news bool) {
 	s.options.Progress(control.Progress{
 		Phase: "branching", Iteration: s.iterations, Nodes: s.nodes, Seconds: time.Since(s.began).Seconds(),
 		Objective: shown(s.objective), Bound: shown(min(s.bound(), s.floorOrInf(), s.objective)), Infeasibility: math.NaN(), Stationarity: math.NaN(),
+		Solution: s.announced(news),
 	})
 }

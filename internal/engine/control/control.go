@@ -1,6 +1,8 @@
 // Package control holds what steers the built-in methods: their options, and the reports that they send back.
 package control
 
+import "github.com/xmps/xmps/model"
+
 // Options steer a method. The zero value gives the defaults.
 type Options struct {
 	Threads int
@@ -26,4 +28,5 @@ type Progress struct {
 	Bound         float64
 	Infeasibility float64
 	Stationarity  float64
+	Solution      *model.Solution
 }

@@ -109,7 +109,7 @@ func TestEveryVersionOpens(t *testing.T) {
 
 // A field added to the model or the solution fails here until the samples, and so the encoding, carry it.
 func TestSamplesUseEveryField(t *testing.T) {
-	used := map[string]bool{}
+	used, unstored := map[string]bool{}, []string{"Function.Impl", "Progress.Solution"}
 	var visit func(reflect.Value)
 	visit = func(v reflect.Value) {
 		switch v.Kind() {
@@ -121,7 +121,7 @@ func TestSamplesUseEveryField(t *testing.T) {
 			}
 		case reflect.Struct:
 			for field, value := range v.Fields() {
-				if name := v.Type().Name() + "." + field.Name; field.IsExported() && name != "Function.Impl" {
+				if name := v.Type().Name() + "." + field.Name; field.IsExported() && !slices.Contains(unstored, name) {
 					used[name] = used[name] || !value.IsZero()
 					visit(value)
 				}
