@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/simplex"
 	"github.com/xmps/xmps/internal/expr/poly"
-	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/model"
 	"github.com/xmps/xmps/solver"
 	"github.com/xmps/xmps/solver/builtin"
@@ -70,14 +70,15 @@ func (e *explainer) runaway(x []float64) {
 // variables, that improves a linear objective by 1 and that no row or bound limits.
 func (e *explainer) findRay(ctx context.Context, m *model.Model) bool {
 	p, n := simplex.FromModel(m), len(m.Variables)
+	directions := certificate.Recession(certificate.ByColumn(&p))
 	gain := simplex.Row{Lower: math.Inf(-1), Upper: -1}
 	cone := simplex.Problem{Cost: slices.Repeat([]float64{1}, 2*n), Lower: make([]float64, 2*n), Upper: make([]float64, 2*n)}
 	for j, cost := range p.Cost {
-		cone.Upper[j], cone.Upper[n+j] = recession(p.Upper[j]), -recession(p.Lower[j])
+		cone.Upper[j], cone.Upper[n+j] = directions.Upper[j], -directions.Lower[j]
 		gain.Index, gain.Value = append(gain.Index, int32(j)), append(gain.Value, cost)
 	}
 	for i := range p.Rows {
-		p.Rows[i].Lower, p.Rows[i].Upper = recession(p.Rows[i].Lower), recession(p.Rows[i].Upper)
+		p.Rows[i].Lower, p.Rows[i].Upper = directions.Lower[n+i], directions.Upper[n+i]
 	}
 	for _, row := range append(p.Rows, gain) {
 		for k, j := range row.Index {
@@ -108,12 +109,4 @@ func (e *explainer) ray(d []float64) {
 	}
 	direction := listed(cols, func(j int) string { return fmt.Sprintf("%s by %+.6g", e.variable(j), d[j]) })
 	e.addf(unbounded, one(model.ObjectiveRow), cols, "the model is unbounded: the objective improves without limit in steps that change %s", direction)
-}
-
-// recession returns the bound on a direction that follows from a bound on a point.
-func recession(bound float64) float64 {
-	if scalar.Finite(bound) {
-		return 0
-	}
-	return bound
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/internal/cli/evaltime"
-	"github.com/xmps/xmps/internal/cli/testpoint"
 	"github.com/xmps/xmps/model"
 )
 
@@ -135,7 +134,7 @@ func everyStage(t *testing.T) *model.Model {
 func TestThreadsChangeNoBit(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	m := everyStage(t)
-	x, lambda := testpoint.Point(m), testpoint.Multipliers(m)
+	x, lambda := evaltime.Point(m), evaltime.Multipliers(m)
 	p, err := eval.Compile(t.Context(), m)
 	if err != nil {
 		t.Fatal(err)
@@ -170,7 +169,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 
 func TestCallsAllocateNothing(t *testing.T) {
 	for _, m := range []*model.Model{everyStage(t), ofOne(t, func(x expr) expr { return model.Apply(model.OpTanh, x) })} {
-		x, lambda := testpoint.Point(m), testpoint.Multipliers(m)
+		x, lambda := evaltime.Point(m), evaltime.Multipliers(m)
 		p, r, _ := evaluate(t, m, 2, x...)
 		for threads := 1; threads <= 2; threads++ {
 			e := p.NewEvaluator(threads)

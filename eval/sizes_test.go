@@ -11,7 +11,6 @@ import (
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/eval/internal/vec"
 	"github.com/xmps/xmps/internal/cli/evaltime"
-	"github.com/xmps/xmps/internal/cli/testpoint"
 	"github.com/xmps/xmps/model"
 )
 
@@ -211,7 +210,7 @@ func compareWithSweeps(m *model.Model, isa vec.ISA, threads int) error {
 		return err
 	}
 	n := len(m.Variables)
-	x, v, weights := make([]float64, n), make([]float64, n), append([]float64{1}, testpoint.Multipliers(m)...)
+	x, v, weights := make([]float64, n), make([]float64, n), append([]float64{1}, evaltime.Multipliers(m)...)
 	for j := range x {
 		x[j], v[j] = 0.25+float64(j%11)/23, 1+float64(j%7)/3
 	}

@@ -40,6 +40,9 @@ func polynomialValues(m *model.Model, x []float64) []float64 {
 	var objective scalar.Sum // large costs may cancel, and leave the small ones to decide
 	objective.Add(m.Objective.Constant)
 	for j := range m.Variables {
+		if x[j] == 0 { // as most are at a vertex
+			continue
+		}
 		if cost := m.Variables[j].Cost; cost != 0 {
 			objective.AddProduct(cost, x[j])
 		}

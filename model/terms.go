@@ -27,6 +27,9 @@ func (t *rowTerms) add(coef, plain, whole float64, exact bool) {
 func (m *Model) rowTerms(x []float64) []rowTerms {
 	terms, whole := make([]rowTerms, len(m.Rows)), m.wholeIntegers(x)
 	for j := range m.Variables {
+		if x[j] == 0 { // as most are at a vertex
+			continue
+		}
 		rows, coefs := m.Linear.Vector(j)
 		for k, i := range rows {
 			terms[i].add(coefs[k], x[j], whole[j], m.Variables[j].Integer)
@@ -56,6 +59,9 @@ func (m *Model) rowTerms(x []float64) []rowTerms {
 }
 
 func (m *Model) wholeIntegers(x []float64) []float64 {
+	if !m.Discrete() {
+		return x
+	}
 	whole := slices.Clone(x)
 	for j := range m.Variables {
 		if m.Variables[j].Integer && math.Abs(x[j]-math.Round(x[j])) <= tolerance.NearlyWhole {

@@ -19,7 +19,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/xmps/xmps/internal/driver/delegate"
+	"github.com/xmps/xmps/internal/engine/judge"
 	"github.com/xmps/xmps/internal/remote/api"
 	"github.com/xmps/xmps/internal/remote/wire"
 	"github.com/xmps/xmps/internal/text/source"
@@ -58,7 +58,7 @@ type Client struct {
 }
 
 // delegated tells solver.Run that the workers relax, multistart, time and verify the solve.
-type delegated = delegate.Mark //nolint:unused // see above
+type delegated = judge.Elsewhere //nolint:unused // see above
 
 // Name returns "remote". A solution names the solver that the worker ran.
 func (c *Client) Name() string { return "remote" }

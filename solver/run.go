@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/xmps/xmps/internal/driver/delegate"
 	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/judge"
 	"github.com/xmps/xmps/internal/engine/linear"
@@ -26,13 +25,14 @@ import (
 // When ctx ends or the time limit passes, the result is the best point so far,
 // with the status Limit and no error.
 func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model.Solution, error) {
-	if err := analysis.Of(ctx, m).Validate(); err != nil {
+	ctx, _, err := analysis.Begin(ctx, m)
+	if err != nil {
 		return nil, err
 	}
 	if err := options.validate(m); err != nil {
 		return nil, err
 	}
-	if delegate.Is(s) {
+	if judge.IsElsewhere(s) {
 		return s.Solve(ctx, m, options)
 	}
 	began := time.Now()
@@ -54,6 +54,7 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 		solution.Solver = s.Name()
 		return solution, nil
 	}
+	ctx, facts := analysis.With(ctx, m)
 	solve, ranged := solveOnce, options.Ranges
 	options.Ranges = false
 	if options.Starts > 1 {
@@ -64,7 +65,7 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 		return nil, err
 	}
 	if ranged && solution.Status.Solved() && linear.AddRanges(ctx, m, solution, options.Tolerance) {
-		if err := judge.Grant(ctx, analysis.Of(ctx, m), solution, options.Tolerance); err != nil {
+		if err := judge.Grant(ctx, facts, solution, options.Tolerance); err != nil {
 			return nil, err
 		}
 	}

@@ -18,7 +18,7 @@ import (
 
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/format"
-	"github.com/xmps/xmps/internal/cli/testpoint"
+	"github.com/xmps/xmps/internal/cli/evaltime"
 	"github.com/xmps/xmps/internal/expr/diff"
 	"github.com/xmps/xmps/internal/testkit/xsd"
 	"github.com/xmps/xmps/internal/text/source"
@@ -166,7 +166,7 @@ func readByASL(ctx context.Context, path string, _ format.Format, m *model.Model
 	if err := json.Unmarshal(output, &theirs); err != nil {
 		return err
 	}
-	objective, rows, err := eval.Values(m, testpoint.Point(m))
+	objective, rows, err := eval.Values(m, evaltime.Point(m))
 	if err != nil || theirs.Objective == nil || theirs.Constraints == nil && len(rows) > 0 {
 		if err == nil && !slices.ContainsFunc(m.Rows, func(r model.Row) bool { return r.Kind == model.Free }) {
 			return errors.New("ASL cannot evaluate it")

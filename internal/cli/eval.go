@@ -17,7 +17,6 @@ import (
 
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/internal/cli/evaltime"
-	"github.com/xmps/xmps/internal/cli/testpoint"
 	"github.com/xmps/xmps/internal/expr/poly"
 	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/internal/text/source"
@@ -69,7 +68,7 @@ func (c *evalCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c.threads = cmp.Or(c.threads, runtime.GOMAXPROCS(0))
-	e := &evaluation{m: poly.WithoutFreeRows(m), rows: constraintRows(m), x: testpoint.Point(m), lambda: testpoint.Multipliers(m)}
+	e := &evaluation{m: poly.WithoutFreeRows(m), rows: constraintRows(m), x: evaltime.Point(m), lambda: evaltime.Multipliers(m)}
 	if c.time {
 		return inFile(path, c.measure(cmd, e.m, reading))
 	}

@@ -18,7 +18,6 @@ import (
 	"github.com/xmps/xmps/internal/engine/nlp"
 	"github.com/xmps/xmps/internal/expr/convex"
 	"github.com/xmps/xmps/internal/expr/poly"
-	"github.com/xmps/xmps/internal/expr/rescale"
 	"github.com/xmps/xmps/internal/text/source"
 	"github.com/xmps/xmps/model"
 )
@@ -29,16 +28,35 @@ var Params = slices.Concat(control.LimitParams, linear.Params, branch.Params)
 // method solves a model, with its own presolve and postsolve, and returns a point and its evidence.
 type method = func(context.Context, *model.Model, control.Options) (*model.Solution, error)
 
-// Solve solves a valid model: it removes kinks, chooses a method, and carries the result back.
+type keptMethod struct{}
+
+// WithMethod returns a context in which [Solve] leaves the model to a method that has kept its state from an earlier solve.
+func WithMethod(ctx context.Context, kept method) context.Context {
+	return context.WithValue(ctx, keptMethod{}, kept)
+}
+
+// Solve solves a valid model.
 func Solve(ctx context.Context, m *model.Model, options control.Options) (*model.Solution, error) {
 	if err := checkParams(options.Params); err != nil {
 		return nil, err
 	}
-	ctx, smooth := analysis.With(ctx, epigraph.Lift(m))
-	if options.Global && smooth.Model != m && !smooth.Convex() { // a global search takes kinks as they are, so that its gap is the model's
-		ctx, smooth = analysis.With(ctx, m)
+	solve, kept := ctx.Value(keptMethod{}).(method)
+	if !kept {
+		solve = afresh
 	}
-	s, err := choose(smooth, options.Global)(ctx, smooth.Model, options)
+	ctx, facts := analysis.With(ctx, m)
+	s, err := solve(ctx, m, options)
+	facts.Probed.Store(s)
+	return s, err
+}
+
+// afresh removes kinks, chooses a method, and carries the result back.
+func afresh(given context.Context, m *model.Model, options control.Options) (*model.Solution, error) {
+	ctx, smooth := analysis.With(given, epigraph.Lift(m))
+	if options.Global && smooth.Model != m && !smooth.Convex(ctx) { // a global search takes kinks as they are, so that its gap is the model's
+		ctx, smooth = analysis.With(given, m)
+	}
+	s, err := choose(ctx, smooth, options.Global)(ctx, smooth.Model, options)
 	if err != nil && errors.Is(err, ctx.Err()) {
 		return &model.Solution{Status: model.Limit, Message: control.Reason(ctx) + " while the model was being compiled"}, nil
 	}
@@ -49,13 +67,13 @@ func Solve(ctx context.Context, m *model.Model, options control.Options) (*model
 	return s, nil
 }
 
-func choose(a *analysis.Analysis, global bool) method {
+func choose(ctx context.Context, a *analysis.Analysis, global bool) method {
 	switch class := a.Class(); {
 	case class == "MPEC":
 		return magnified(complement.Solve)
-	case a.Model.Discrete() || global && class != "LP" && !a.Convex():
+	case a.Model.Discrete() || global && class != "LP" && !a.Convex(ctx):
 		return magnified(withNorms(branch.Solve))
-	case (class == "LP" || class == "QP" && a.Convex()) && !poly.HasExpressions(a.Expanded()):
+	case (class == "LP" || class == "QP" && a.Convex(ctx)) && !poly.HasExpressions(a.Expanded()):
 		return linearRows
 	case global:
 		return provenConvex
@@ -113,22 +131,14 @@ func magnified(solve method) method {
 		if _, set := options.Params["abs_gap"]; set {
 			return solve(ctx, m, options)
 		}
-		large, units := rescale.Objective(m)
-		if report := options.Progress; report != nil {
-			options.Progress = func(p control.Progress) {
-				p.Objective, p.Bound = units.Original(p.Objective), units.Original(p.Bound)
-				report(p)
-			}
-		}
-		s, err := solve(ctx, large, options)
-		if err == nil {
-			units.Restore(s)
-		}
-		return s, err
+		return control.Magnified(m, false, &options.Progress, func(large *model.Model) (*model.Solution, error) { return solve(ctx, large, options) })
 	}
 }
 
 func checkParams(params map[string]string) error {
+	if len(params) == 0 {
+		return nil
+	}
 	for _, key := range slices.Sorted(maps.Keys(params)) {
 		if !slices.Contains(Params, key) {
 			return source.Optionf("the built-in solver has no option %q (it has %s)%s", key, strings.Join(Params, ", "), source.Suggest(key, Params))

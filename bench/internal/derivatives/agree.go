@@ -16,7 +16,6 @@ import (
 	"github.com/xmps/xmps/bench/internal/corpus"
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/internal/cli/evaltime"
-	"github.com/xmps/xmps/internal/cli/testpoint"
 	"github.com/xmps/xmps/internal/text/source"
 	"github.com/xmps/xmps/model"
 )
@@ -162,7 +161,7 @@ func compare(m *model.Model, ref *reference) (finding, error) {
 	if err != nil {
 		return finding{}, err
 	}
-	d := differences{m: m, p: p, e: e, x: testpoint.Point(m), lambda: testpoint.Multipliers(m)}
+	d := differences{m: m, p: p, e: e, x: evaltime.Point(m), lambda: evaltime.Multipliers(m)}
 	r, rows := evaltime.NewResult(m, p, 2), len(ref.Lambda) // further objectives follow the rows
 	failure := e.Evaluate(r, d.x, 1, d.lambda)
 	var worst finding

@@ -17,7 +17,7 @@ import (
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/format/internal/mps"
 	"github.com/xmps/xmps/format/nl"
-	"github.com/xmps/xmps/internal/cli/testpoint"
+	"github.com/xmps/xmps/internal/cli/evaltime"
 	"github.com/xmps/xmps/internal/testkit/testenv"
 	"github.com/xmps/xmps/model"
 )
@@ -220,7 +220,7 @@ func expectRoundTrip(t *testing.T, m *model.Model) string {
 			t.Fatalf("%+v came back as %+v", v, back.Variables[j])
 		}
 	}
-	for _, x := range [][]float64{testpoint.Point(m), testpoint.Cycle(m)[3]} {
+	for _, x := range [][]float64{evaltime.Point(m), evaltime.Cycle(m)[3]} {
 		want, got := valuesAt(m, x), valuesAt(back, x)
 		for k := range want {
 			if math.Abs(got[k]-want[k]) > 1e-10*max(1, math.Abs(want[k])) || math.IsNaN(got[k]) != math.IsNaN(want[k]) {

@@ -1,4 +1,5 @@
-// Package evaltime times the evaluator as the ASL driver in bench times ASL.
+// Package evaltime times the evaluator as the ASL driver in bench times ASL, and gives that driver's points and
+// multipliers, at which derivatives are compared too. They are exact in binary wherever the model's own numbers are.
 package evaltime
 
 import (
@@ -7,7 +8,6 @@ import (
 	"time"
 
 	"github.com/xmps/xmps/eval"
-	"github.com/xmps/xmps/internal/cli/testpoint"
 	"github.com/xmps/xmps/model"
 )
 
@@ -49,7 +49,7 @@ func NewResult(m *model.Model, p *eval.Program, order int) *eval.Result {
 	return r
 }
 
-// Measure compiles a model and times it at the points of [testpoint.Cycle].
+// Measure compiles a model and times it at the points of [Cycle].
 func Measure(ctx context.Context, m *model.Model, threads int) (Times, error) {
 	start := time.Now()
 	p, e, err := Prepare(ctx, m, threads)
@@ -57,7 +57,7 @@ func Measure(ctx context.Context, m *model.Model, threads int) (Times, error) {
 		return Times{}, err
 	}
 	times := Times{Compile: time.Since(start)}
-	c := caller{evaluator: e, points: testpoint.Cycle(m), lambda: testpoint.Multipliers(m)}
+	c := caller{evaluator: e, points: Cycle(m), lambda: Multipliers(m)}
 	for order, nanoseconds := range []*float64{&times.Values, &times.First, &times.Second} {
 		c.result = NewResult(m, p, order)
 		if *nanoseconds, err = c.median(ctx); err != nil {

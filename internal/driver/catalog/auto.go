@@ -10,8 +10,8 @@ import (
 	"github.com/xmps/xmps/internal/driver/native"
 	"github.com/xmps/xmps/internal/driver/reformulate"
 	"github.com/xmps/xmps/internal/engine"
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/linear"
-	"github.com/xmps/xmps/internal/expr/poly"
 	"github.com/xmps/xmps/model"
 	"github.com/xmps/xmps/solver"
 	"github.com/xmps/xmps/solver/builtin"
@@ -27,10 +27,10 @@ const (
 	headStart = 4
 )
 
-// automatic returns the solver for m that suits the options.
-func automatic(m *model.Model, params map[string]string) solver.Solver {
+// automatic returns the solver for a model that suits the options.
+func automatic(facts *analysis.Analysis, params map[string]string) solver.Solver {
 	switch {
-	case m.Validate() != nil || !integerLinear(m): // solver.Run reports a bad model
+	case !integerLinear(facts):
 		return builtin.Solver{}
 	case len(params) == 0:
 		return relay{}
@@ -55,13 +55,13 @@ func builtinOptions(params map[string]string) bool {
 	return true
 }
 
-// integerLinear reports whether m can be written with linear rows and integers
+// integerLinear reports whether a model can be written with linear rows and integers
 // alone. Where sets would remain, the built-in solver branches on them better than Cbc.
-func integerLinear(m *model.Model) bool {
-	if !m.Discrete() || poly.Class(m) != "MILP" {
+func integerLinear(facts *analysis.Analysis) bool {
+	if facts.Class() != "MILP" {
 		return false
 	}
-	_, err := reformulate.Target{}.Fit(m)
+	_, err := reformulate.Target{}.Fit(facts.Model)
 	return err == nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/model"
 	"github.com/xmps/xmps/solver"
 	"github.com/xmps/xmps/solver/ampl"
@@ -65,8 +66,12 @@ func lookup(name string) (solver.Solver, error) {
 	return nil, fmt.Errorf("unknown solver %q: choose from %s", name, strings.Join(Names(), ", "))
 }
 
-// Choose returns the named solver, which for Auto or "" depends on the model and on the solver's own options.
+// Choose returns the named solver, which for Auto or "" depends on the valid model m and on the solver's own options.
 func Choose(name string, m *model.Model, params map[string]string) (solver.Solver, error) {
+	return choose(name, &analysis.Analysis{Model: m}, params)
+}
+
+func choose(name string, facts *analysis.Analysis, params map[string]string) (solver.Solver, error) {
 	s, err := lookup(name)
 	if library, ok := s.(Library); ok {
 		_, _, err = library.Find()
@@ -77,7 +82,7 @@ func Choose(name string, m *model.Model, params map[string]string) (solver.Solve
 	case s != nil:
 		return s, nil
 	}
-	return automatic(m, params), nil
+	return automatic(facts, params), nil
 }
 
 // Run solves m with the named solver.
@@ -85,7 +90,11 @@ func Run(ctx context.Context, name string, m *model.Model, options solver.Option
 	if options.Relax && cmp.Or(name, Auto) == Auto {
 		name = builtin.Solver{}.Name()
 	}
-	chosen, err := Choose(name, m, options.Params)
+	ctx, facts, err := analysis.Begin(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := choose(name, facts, options.Params)
 	if err != nil {
 		return nil, err
 	}

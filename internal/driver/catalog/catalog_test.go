@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/testkit/solvertest"
 	"github.com/xmps/xmps/internal/testkit/testenv"
 	"github.com/xmps/xmps/model"
@@ -133,7 +134,7 @@ func TestSolversAgreeOnSwitches(t *testing.T) {
 			// The last two are among those that Cbc gets wrong with its default options.
 			for _, seed := range []uint64{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 44, 104} {
 				m := randomSwitches(t, seed)
-				if library.Name() == "highs" && !integerLinear(m) {
+				if library.Name() == "highs" && !integerLinear(analysis.Of(t.Context(), m)) {
 					continue
 				}
 				got, want := solvertest.Solve(t, library, m, solver.Options{}), solvertest.Solve(t, builtin.Solver{}, m, solver.Options{})

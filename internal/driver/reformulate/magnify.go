@@ -5,12 +5,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xmps/xmps/internal/expr/rescale"
+	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/model"
 	"github.com/xmps/xmps/solver"
 )
 
-// Magnified calls solve with the objective of [rescale.Objective], and gives the result in m's own units.
+// Magnified is [control.Magnified] for an outside solver.
 // It leaves m as it is if one of the solver's options that are amounts of the objective is given, in full or cut short.
 func Magnified(ctx context.Context, m *model.Model, options solver.Options, amounts []string,
 	solve func(context.Context, *model.Model, solver.Options) (*model.Solution, error),
@@ -20,19 +20,6 @@ func Magnified(ctx context.Context, m *model.Model, options solver.Options, amou
 			return solve(ctx, m, options)
 		}
 	}
-	large, units := rescale.Objective(m)
-	if large != m && options.Gap == 0 { // the constant would widen the default gap, but one that was asked for counts it
-		units = units.WithoutConstant(large)
-	}
-	if report := options.Progress; report != nil {
-		options.Progress = func(p solver.Progress) {
-			p.Objective, p.Bound = units.Original(p.Objective), units.Original(p.Bound)
-			report(p)
-		}
-	}
-	s, err := solve(ctx, large, options)
-	if err == nil {
-		units.Restore(s)
-	}
-	return s, err
+	// The constant would widen the default gap, but one that was asked for counts it.
+	return control.Magnified(m, options.Gap == 0, &options.Progress, func(large *model.Model) (*model.Solution, error) { return solve(ctx, large, options) })
 }

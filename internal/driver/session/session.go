@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/xmps/xmps/internal/driver/catalog"
+	"github.com/xmps/xmps/internal/engine"
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/engine/linear"
 	"github.com/xmps/xmps/model"
@@ -21,6 +23,7 @@ type Session struct {
 	solver  string
 	options solver.Options
 	warm    linear.Warm
+	facts   *analysis.Analysis // of the last solve, unless the matrix has changed since
 }
 
 // New returns a session on a copy of m, for the named solver.
@@ -53,7 +56,8 @@ func (s *Session) Model() *model.Model {
 func (s *Session) Solve(ctx context.Context) (*model.Solution, error) {
 	s.flush()
 	if s.staysFactored() {
-		return solver.Run(ctx, factored{&s.warm}, s.model, s.options)
+		ctx, s.facts = analysis.Revised(ctx, s.model, s.facts)
+		return solver.Run(engine.WithMethod(ctx, s.warm.Solve), builtin.Solver{}, s.model, s.options)
 	}
 	s.warm = linear.Warm{}
 	solution, err := catalog.Run(ctx, s.solver, s.model, s.options)
@@ -80,17 +84,4 @@ func (s *Session) staysFactored() bool {
 	}
 	ours := s.solver == catalog.Auto || s.solver == builtin.Solver{}.Name()
 	return ours && s.options.Starts <= 1 && linear.IsProgram(s.model)
-}
-
-// factored is the built-in solver on a linear model whose basis it keeps.
-type factored struct{ warm *linear.Warm }
-
-func (factored) Name() string { return builtin.Solver{}.Name() }
-
-func (f factored) Solve(ctx context.Context, m *model.Model, o solver.Options) (*model.Solution, error) {
-	options := control.Options{Threads: o.Threads, Tolerance: o.Tolerance, Params: o.Params}
-	if o.Progress != nil {
-		options.Progress = func(p control.Progress) { o.Progress(solver.Progress(p)) }
-	}
-	return f.warm.Solve(ctx, m, options)
 }

@@ -12,18 +12,11 @@ import (
 	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/engine/presolve"
-	"github.com/xmps/xmps/internal/expr/convex"
 	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
 )
-
-// Accepts reports whether m is continuous, has only linear rows, and has an
-// objective that is linear or proven to be a convex quadratic.
-func Accepts(ctx context.Context, m *model.Model) bool {
-	return hasForm(m) && (len(m.Quadratic) == 0 || convex.Prove(ctx, m))
-}
 
 func hasForm(m *model.Model) bool {
 	nonlinear := func(r model.Row) bool { return r.Kind != model.Free && r.Expr != 0 }
@@ -53,7 +46,8 @@ func newSettings(options control.Options) (*settings, error) {
 	}, err
 }
 
-// Solve solves a model that [Accepts] accepts. When ctx ends, it returns its best point so far.
+// Solve solves a continuous model with linear rows and a linear or convex quadratic objective.
+// When ctx ends, it returns its best point so far.
 func Solve(ctx context.Context, m *model.Model, options control.Options) (*model.Solution, error) {
 	if !hasForm(m) {
 		return nil, errors.New("the predictor-corrector method needs a continuous model with linear rows and a linear or quadratic objective")

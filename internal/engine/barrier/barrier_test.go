@@ -262,21 +262,6 @@ func TestPresolveNamesTheRowInConflict(t *testing.T) {
 	}
 }
 
-func TestAccepts(t *testing.T) {
-	for text, want := range map[string]bool{
-		"min\n x + [2 x^2]/2\nst\n x + y >= 1\nend":  true,
-		"max\n x + [-2 x^2]/2\nst\n x + y >= 1\nend": true,
-		"max\n x + [2 x^2]/2\nst\n x + y <= 1\nend":  false,
-		"min\n [2 x*y]/2\nst\n x + y >= 1\nend":      false,
-		"min\n x\nst\n y + [x^2] <= 1\nend":          false,
-		"min\n x\nst\n x + y >= 1\ngeneral\n x\nend": false,
-	} {
-		if got := Accepts(t.Context(), parse(t, text)); got != want {
-			t.Errorf("Accepts = %v for\n%s", got, text)
-		}
-	}
-}
-
 func TestLimitsReturnAPoint(t *testing.T) {
 	m := parse(t, "max\n 3 x + 2 y\nst\n x + y <= 4\n x + 3 y <= 6\n 2 x + y <= 7\nend")
 	ctx, cancel := context.WithCancel(t.Context())

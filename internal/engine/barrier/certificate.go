@@ -49,7 +49,7 @@ func (s *settings) disprove(ctx context.Context, p *presolve.Problem, o outcome)
 		return o, certificate.Infeasible(ctx, p, o.proof)
 	}
 	units := newScaled(p)
-	ray := s.run(ctx, recession(&units.Problem), descent, cautious)
+	ray := s.run(ctx, steepestRay(&units.Problem), descent, cautious)
 	o.status, o.message = model.Unbounded, NoEnd
 	o.proof, _ = units.original(ray.x, o.y)
 	return o, certificate.Descends(ctx, p, o.proof)
@@ -78,26 +78,11 @@ func elastic(p *presolve.Problem) *presolve.Problem {
 	return e
 }
 
-// recession returns the problem of the steepest ray of p within the unit box.
-// The ray must not meet a bound, and Q, which joins A as further rows, must vanish on it.
-func recession(p *presolve.Problem) *presolve.Problem {
-	n, m := p.Size()
-	r := &presolve.Problem{Cost: p.Cost, Lower: make([]float64, n+m), Upper: make([]float64, n+m)}
-	for k := range n + m {
-		reach := math.Inf(1)
-		if k < n {
-			reach = 1
-		}
-		if math.IsInf(p.Lower[k], -1) {
-			r.Lower[k] = -reach
-		}
-		if math.IsInf(p.Upper[k], 1) {
-			r.Upper[k] = reach
-		}
-	}
-	r.A, r.Q.Start = certificate.Stacked(p), make([]int, n+1)
-	if len(p.Q.Index) > 0 {
-		r.Lower, r.Upper = append(r.Lower, make([]float64, n)...), append(r.Upper, make([]float64, n)...)
+// steepestRay returns the problem of the steepest ray of p within the unit box.
+func steepestRay(p *presolve.Problem) *presolve.Problem {
+	r := certificate.Recession(p)
+	for j := range r.Cost {
+		r.Lower[j], r.Upper[j] = max(r.Lower[j], -1), min(r.Upper[j], 1)
 	}
 	return r
 }

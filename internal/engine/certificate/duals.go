@@ -9,14 +9,6 @@ import (
 	"github.com/xmps/xmps/internal/platform/tolerance"
 )
 
-const (
-	// farBound is the distance, in units of a variable's value or of 1, from which its bound counts as absent.
-	farBound = 1e4
-	// A lenient bound overlooks a reduced cost up to ownShare of its terms, or costShare of the smallest cost.
-	// Without costs, it overlooks rayShare of the largest terms of any column.
-	ownShare, costShare, rayShare = 1e-11, 1e-6, 1e-11
-)
-
 // Duals turns any multipliers of the rows into a bound on a linear program (Neumaier and Shcherbina):
 // with d = c - Aᵀy, the objective is yᵀ(A·x) + dᵀx, and each of those terms is least at a bound.
 // It trusts no tolerance of the solver that gave them. The zero Duals is ready, and serves one goroutine.
@@ -47,7 +39,7 @@ func (c *Duals) Bound(p *simplex.Problem, x, y []float64) Bound {
 			least = min(least, math.Abs(cost))
 		}
 	}
-	return c.least(p, x, total, costShare*min(least, 1))
+	return c.least(p, x, total, tolerance.CostShare*min(least, 1))
 }
 
 // Margin returns by how much y, as [simplex.Solver.Farkas] gives it, proves p infeasible beyond
@@ -66,7 +58,7 @@ func (c *Duals) Margin(p *simplex.Problem, y []float64) Bound {
 			total.Add(-tolerance.Data * size * math.Abs(bound))
 		}
 	}
-	return c.least(p, nearest, total, rayShare*largest)
+	return c.least(p, nearest, total, tolerance.FarkasShare*largest)
 }
 
 func activeBound(multiplier, lower, upper float64) float64 {
@@ -113,7 +105,7 @@ func (c *Duals) least(p *simplex.Problem, x []float64, total scalar.Sum, floor f
 			continue
 		}
 		at, size := activeBound(d, p.Lower[j], p.Upper[j]), math.Abs(d)
-		if way := math.Abs(at - x[j]); way > farBound*(1+math.Abs(x[j])) && !(c.Wary && scalar.Finite(way)) && size <= max(ownShare*c.sizes[j], floor) {
+		if way := math.Abs(at - x[j]); way > tolerance.FarBound*(1+math.Abs(x[j])) && !(c.Wary && scalar.Finite(way)) && size <= max(tolerance.OwnShare*c.sizes[j], floor) {
 			if size > tolerance.Cancellation*c.sizes[j] {
 				loss += size * way
 			}
@@ -137,6 +129,9 @@ func Breach(p *simplex.Problem, x []float64) (worst float64) {
 	}
 	for i := range p.Rows {
 		row, size := &p.Rows[i], 0.0
+		if plainlyMet(p, row, x) {
+			continue
+		}
 		var sum scalar.Sum
 		for k, j := range row.Index {
 			if sum.AddProduct(row.Value[k], x[j]); p.Lower[j] < p.Upper[j] {
@@ -151,4 +146,18 @@ func Breach(p *simplex.Problem, x []float64) (worst float64) {
 		}
 	}
 	return worst
+}
+
+// plainlyMet reports whether a row has no breach even with the worst error of a plain sum, which is much quicker than a precise one.
+func plainlyMet(p *simplex.Problem, row *simplex.Row, x []float64) bool {
+	var sum, gross, size float64
+	values := row.Value[:len(row.Index)]
+	for k, j := range row.Index {
+		term := values[k] * x[j]
+		if sum, gross = sum+term, gross+math.Abs(term); p.Lower[j] < p.Upper[j] {
+			size += math.Abs(term)
+		}
+	}
+	room := tolerance.Cancellation*size - float64(len(values)+2)*0x1p-53*gross
+	return row.Lower-sum <= room && sum-row.Upper <= room
 }

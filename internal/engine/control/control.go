@@ -19,7 +19,9 @@ type Options struct {
 }
 
 // Progress has the fields of solver.Progress, which explains them.
-type Progress struct {
+type Progress progress
+
+type progress = struct {
 	Phase         string
 	Iteration     int
 	Nodes         int

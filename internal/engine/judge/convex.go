@@ -3,16 +3,15 @@ package judge
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/certificate"
-	"github.com/xmps/xmps/internal/engine/presolve"
 	"github.com/xmps/xmps/internal/engine/probe"
 	"github.com/xmps/xmps/internal/expr/convex"
 	"github.com/xmps/xmps/internal/expr/interval"
 	"github.com/xmps/xmps/internal/expr/poly"
+	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
@@ -23,10 +22,10 @@ import (
 func (h *hearing) convex() {
 	switch s := h.s; {
 	case s.Status == model.Infeasible && !s.Global:
-		s.Global = s.X != nil && h.Convex() && h.tangentsExclude()
-	case s.Status.Solved() && !s.Global && s.Solver != builtin && !h.Convex():
+		s.Global = s.X != nil && h.Convex(h.ctx) && h.tangentsExclude()
+	case s.Status.Solved() && !s.Global && !h.builtin() && !h.Convex(h.ctx):
 		h.localOptimum()
-	case s.Status != model.Optimal || s.Duals == nil && len(h.Model.Rows) > 0 || !h.Convex():
+	case s.Status != model.Optimal || s.Duals == nil && len(h.Model.Rows) > 0 || !h.Convex(h.ctx):
 	default:
 		h.convexOptimum()
 	}
@@ -49,7 +48,7 @@ func (h *hearing) convexOptimum() {
 		return
 	}
 	nonlinear := convex.Nonlinear(m)
-	if !h.balanced(m, nonlinear) {
+	if !certificate.LinearPartBalanced(m, s, nonlinear, nil, nil) {
 		h.doubt(certificate.Unbalanced)
 		return
 	}
@@ -63,23 +62,6 @@ func (h *hearing) convexOptimum() {
 	} else {
 		h.doubt(fmt.Sprintf("by its duals, the objective may be about %.2g from the optimum", loss))
 	}
-}
-
-// balanced checks the duals on the variables that occur only linearly.
-func (h *hearing) balanced(m *model.Model, nonlinear []bool) bool {
-	linear, s := *m, h.s
-	linear.Quadratic = nil
-	p := presolve.FromModel(&linear)
-	for j := range nonlinear {
-		if nonlinear[j] {
-			p.Lower[j], p.Upper[j] = s.X[j], s.X[j]
-		}
-	}
-	y := slices.Clone(s.Duals)
-	for i := range y {
-		y[i] *= m.Objective.Sense.Sign()
-	}
-	return certificate.Balanced(p, slices.Concat(s.X, s.Activities), y, s.Objective)
 }
 
 // loss estimates the duality gap: what each row's dual is worth on the way to its bound, and what each
@@ -96,13 +78,12 @@ func (h *hearing) loss(m *model.Model, nonlinear []bool) (loss float64, smooth b
 			loss += math.Abs(dual) * max(0, math.Abs(s.Activities[i]-bound)-tolerance.Rounding*math.Abs(bound))
 		}
 	}
-	const stationary = 1e-9 // share of its terms below which a slope is rounding
 	for j, slope := range slopes {
 		way := s.X[j] - m.Variables[j].Lower
 		if slope < 0 {
 			way = m.Variables[j].Upper - s.X[j]
 		}
-		if slope = math.Abs(slope); nonlinear[j] && slope > stationary*sizes[j] && way > 0 {
+		if slope = math.Abs(slope); nonlinear[j] && slope > tolerance.Stationary*sizes[j] && way > 0 {
 			if curvatures[j] == 0 { // its rows are slack, so it counts as linear
 				way = min(way, 1+math.Abs(s.X[j]))
 			}
@@ -119,14 +100,12 @@ func (h *hearing) lagrangian(m *model.Model) (slopes, sizes, curvatures []float6
 			return nil, nil, nil, false
 		}
 	}
-	program, err := analysis.Of(h.ctx, m).Program()
+	program, err := analysis.Of(h.ctx, m).Program(h.ctx)
 	if err != nil {
 		return nil, nil, nil, false
 	}
 	n, sign, weights := len(m.Variables), m.Objective.Sense.Sign(), make([]float64, len(m.Rows))
-	for i, dual := range h.s.Duals {
-		weights[i] = -sign * dual
-	}
+	dense.Scale(weights[:len(h.s.Duals)], h.s.Duals, -sign)
 	jacobian, hessian := program.JacobianPattern(), program.HessianPattern()
 	at := eval.Result{Gradient: make([]float64, n), Jacobian: make([]float64, len(jacobian.Index)), Hessian: make([]float64, len(hessian.Index))}
 	if program.NewEvaluator(1).Evaluate(&at, h.s.X, sign, weights) != nil {

@@ -21,8 +21,17 @@ import (
 	"github.com/xmps/xmps/model"
 )
 
-// builtin is the name of the built-in solver.
-const builtin = "builtin"
+// Elsewhere marks the solver that embeds it as one that passes its work to a solver.Run in another place, as a remote
+// client does. It gets the model and options as the caller gave them. The mark adds nothing to a type's public methods.
+type Elsewhere struct{}
+
+func (Elsewhere) judgedElsewhere() {}
+
+// IsElsewhere reports whether a solver has that mark.
+func IsElsewhere(solver any) bool {
+	_, marked := solver.(interface{ judgedElsewhere() })
+	return marked
+}
 
 // hearing is the judging of one solution.
 type hearing struct {
@@ -96,6 +105,9 @@ func checkLengths(m *model.Model, s *model.Solution) error {
 	}
 	return nil
 }
+
+// builtin reports whether the solution is the built-in solver's, whatever name it bears.
+func (h *hearing) builtin() bool { return h.Probed.Load() == h.s }
 
 func (h *hearing) hasPoint() bool { return h.s.X != nil || len(h.Model.Variables) == 0 }
 

@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/precise"
 	"github.com/xmps/xmps/internal/engine/simplex"
 	"github.com/xmps/xmps/internal/expr/poly"
+	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
@@ -28,11 +30,19 @@ const (
 // preciseWork is a few seconds of the precise method.
 const preciseWork = 20_000_000
 
+// workspace is kept between hearings, since a re-solve is over in about the time that allocating it takes.
+type workspace struct {
+	certificate.Duals
+	x, y []float64
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
 func (h *hearing) isLinear() bool { return h.Class() == "LP" && !poly.HasExpressions(h.Expanded()) }
 
 // linear settles a linear program, whatever the solver said of it.
 func (h *hearing) linear() {
-	s, p := h.s, simplex.FromModel(h.Expanded())
+	s, p := h.s, h.Linear()
 	found, small := h.evidence(&p), precise.Small(&p)
 	if found == exact || found == sound && !small {
 		h.prove()
@@ -47,12 +57,12 @@ func (h *hearing) linear() {
 		}
 		return
 	}
-	agrees := s.Status == again.Status && (s.Status != model.Optimal || h.feasible() && math.Abs(h.gain(s.Objective, again.Objective)) <= 0.01)
+	agrees := s.Status == again.Status && (s.Status != model.Optimal || h.feasible() && math.Abs(h.gain(s.Objective, again.Objective)) <= tolerance.Agreeing)
 	if agrees && s.Status == model.Optimal && s.Basis == nil && (found == sound || s.Duals == nil) {
 		h.prove() // one of several optima, perhaps, and the user chose its method
 		return
 	}
-	if !agrees && s.Solver != builtin {
+	if !agrees && !h.builtin() {
 		s.Notes = append(s.Notes, fmt.Sprintf("the answer of %s (%s) did not hold, so the model was solved again more carefully", s.Solver, summary(s)))
 	}
 	if !agrees {
@@ -79,12 +89,13 @@ func (h *hearing) prove() {
 }
 
 func (h *hearing) evidence(p *simplex.Problem) strength {
-	var duals certificate.Duals
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
 	switch s := h.s; {
 	case s.Status.Solved() && h.feasible() && (s.Duals != nil || len(p.Rows) == 0):
-		return h.optimality(p)
+		return h.optimality(p, w)
 	case s.Status == model.Infeasible && s.Farkas != nil:
-		if duals.Margin(p, s.Farkas).Strict > 0 {
+		if w.Margin(p, s.Farkas).Strict > 0 {
 			return exact
 		}
 		if certificate.Infeasible(h.ctx, certificate.ByColumn(p), s.Farkas) {
@@ -100,12 +111,11 @@ func (h *hearing) evidence(p *simplex.Problem) strength {
 }
 
 // optimality compares the objective with the bound that the duals prove. It may be too good as well as too bad.
-func (h *hearing) optimality(p *simplex.Problem) strength {
+func (h *hearing) optimality(p *simplex.Problem, w *workspace) strength {
 	m, s := h.Expanded(), h.s
-	sign, x, y := m.Objective.Sense.Sign(), slices.Clone(s.X), slices.Clone(s.Duals)
-	for i := range y {
-		y[i] *= sign
-	}
+	w.x, w.y = append(w.x[:0], s.X...), append(w.y[:0], s.Duals...)
+	sign, x, y := m.Objective.Sense.Sign(), w.x, w.y
+	dense.Scale(y, y, sign)
 	var objective scalar.Sum
 	size, leastCost := 0.0, 1.0
 	for j, cost := range p.Cost {
@@ -113,9 +123,8 @@ func (h *hearing) optimality(p *simplex.Problem) strength {
 			size, leastCost = size+math.Abs(cost*x[j]), min(leastCost, math.Abs(cost))
 		}
 	}
-	bound := new(certificate.Duals).Bound(p, x, y)
-	const tightest = 1e-9
-	allowed := tolerance.Data*size + tightest*min(leastCost*(1+math.Abs(objective.Value())), max(leastCost, math.Abs(s.Objective)))
+	bound := w.Bound(p, x, y)
+	allowed := tolerance.Data*size + tolerance.LinearGap*min(leastCost*(1+math.Abs(objective.Value())), max(leastCost, math.Abs(s.Objective)))
 	switch {
 	case math.Abs(objective.Minus(bound.Strict)) <= allowed && certificate.Breach(p, x) <= tolerance.Rounding:
 		return exact
@@ -129,7 +138,7 @@ func (h *hearing) optimality(p *simplex.Problem) strength {
 func (h *hearing) solveAgain(p *simplex.Problem, small bool) *model.Solution {
 	var basis []simplex.State
 	if b := h.s.Basis; b != nil {
-		basis = convert[simplex.State](slices.Concat(b.Variables, b.Rows))
+		basis = slices.Concat(b.Variables, b.Rows)
 	} else {
 		lp := simplex.New(*p)
 		status := lp.Solve(h.ctx)
@@ -145,23 +154,12 @@ func (h *hearing) solveAgain(p *simplex.Problem, small bool) *model.Solution {
 	case simplex.Unbounded:
 		return &model.Solution{Status: model.Unbounded, X: r.X, Ray: r.Ray}
 	case simplex.Optimal:
-		m, n, states := h.Expanded(), len(r.X), convert[model.BasisStatus](r.Basis)
-		for k := range r.Rates {
-			r.Rates[k] *= m.Objective.Sense.Sign()
-		}
+		m, n, states := h.Expanded(), len(r.X), r.Basis
+		dense.Scale(r.Rates, r.Rates, m.Objective.Sense.Sign())
 		return &model.Solution{
 			Status: model.Optimal, Objective: m.Objective.Sense.Sign()*r.Objective + m.Objective.Constant, X: r.X,
 			ReducedCosts: r.Rates[:n:n], Duals: r.Rates[n:], Basis: &model.Basis{Variables: states[:n:n], Rows: states[n:]},
 		}
 	}
 	return nil
-}
-
-// convert goes between the two lists of basis statuses, which have the same order.
-func convert[To, From ~uint8](states []From) []To {
-	converted := make([]To, len(states))
-	for k, state := range states {
-		converted[k] = To(state)
-	}
-	return converted
 }

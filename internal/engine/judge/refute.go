@@ -10,9 +10,6 @@ import (
 	"github.com/xmps/xmps/model"
 )
 
-// refuting is the gain, in units of the gap, from which a point refutes a proof.
-const refuting = 10
-
 // refute replaces a proof by the model's start, if that is a point which the proof rules out.
 func (h *hearing) refute() {
 	m, s := h.Model, h.s
@@ -34,7 +31,7 @@ func (h *hearing) refute() {
 	}
 	if s.Status == model.Infeasible {
 		claim = "called the model infeasible"
-	} else if !(h.gain(objective, limit) > refuting) {
+	} else if !(h.gain(objective, limit) > tolerance.Refuting) {
 		return
 	}
 	h.withdraw(model.Failed, "the solver "+claim+", which the start refutes; this is the start")
@@ -49,7 +46,7 @@ func (h *hearing) bound() {
 		return
 	}
 	switch gain := h.gain(s.Objective, s.Bound); {
-	case gain > refuting:
+	case gain > tolerance.Refuting:
 		s.HasBound = false
 		h.doubt(fmt.Sprintf("the solver's bound of %.10g is refuted by its own point", s.Bound))
 	case gain > 0:

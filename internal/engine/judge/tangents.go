@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/xmps/xmps/eval"
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/barrier"
 	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/branch/lifted"
@@ -41,7 +42,7 @@ func (h *hearing) tangentsExclude() bool {
 
 // tangents returns the rows of m, with the given bounds, linearized at x. Its variables are yet to be set.
 func tangents(ctx context.Context, m *model.Model, x []float64, bounds []convex.Row) (*model.Model, error) {
-	program, err := eval.Compile(ctx, m)
+	program, err := analysis.Of(ctx, m).Program(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/barrier"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/engine/presolve"
@@ -17,16 +18,13 @@ import (
 	"github.com/xmps/xmps/model"
 )
 
-// Accepts reports whether [Solve] takes m.
-func Accepts(ctx context.Context, m *model.Model) bool { return barrier.Accepts(ctx, m) }
-
 // IsProgram reports whether m, as it is written, is a linear program: the kind of model that has a basis.
 func IsProgram(m *model.Model) bool {
 	return len(m.Quadratic) == 0 && m.Objective.Expr == 0 && len(m.Complements) == 0 && !m.Discrete() &&
 		!slices.ContainsFunc(m.Rows, func(r model.Row) bool { return r.Expr != 0 })
 }
 
-// Solve solves a model that [Accepts] accepts. A linear one gets a vertex with its duals and basis, a ray, or
+// Solve solves a model of that kind. A linear one gets a vertex with its duals and basis, a ray, or
 // Farkas multipliers. When ctx ends, the result is the point that has been reached.
 func Solve(ctx context.Context, m *model.Model, options control.Options) (*model.Solution, error) {
 	var w Warm
@@ -68,7 +66,7 @@ func (w *Warm) Solve(ctx context.Context, m *model.Model, options control.Option
 		if w.Simplex = cmp.Or(w.spare, r.spent); w.Simplex == nil {
 			w.Simplex = new(simplex.Solver)
 		}
-		w.Simplex.Load(simplex.FromModel(m))
+		w.Simplex.Load(analysis.Of(ctx, m).Linear())
 		if r.basis != nil {
 			w.Simplex.SetBasis(r.basis)
 		}

@@ -5,20 +5,23 @@ import (
 	"math"
 	"slices"
 
+	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/simplex"
 	"github.com/xmps/xmps/internal/expr/poly"
+	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/internal/platform/scalar"
+	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
 )
 
 // AddRanges gives the optimum s of m, from any solver, its ranges, or a note that says why it has none. Ranges
 // belong to an optimal basis. If s has none, it is moved to one, and the result is true: s must be judged again.
-func AddRanges(ctx context.Context, m *model.Model, s *model.Solution, tolerance float64) (moved bool) {
-	flat := m
-	if poly.Class(m) == "LP" {
+func AddRanges(ctx context.Context, m *model.Model, s *model.Solution, feasibility float64) (moved bool) {
+	flat, linear := m, analysis.Of(ctx, m).Class() == "LP"
+	if linear {
 		flat = poly.Extract(m)
 	}
-	if poly.Class(flat) != "LP" || slices.ContainsFunc(flat.Rows, func(r model.Row) bool { return r.Expr != 0 && r.Kind != model.Free }) {
+	if !linear || flat.Objective.Expr != 0 || slices.ContainsFunc(flat.Rows, func(r model.Row) bool { return r.Expr != 0 && r.Kind != model.Free }) {
 		s.Notes = append(s.Notes, "there are no ranges: only a linear model without integers has them")
 		return false
 	}
@@ -29,14 +32,12 @@ func AddRanges(ctx context.Context, m *model.Model, s *model.Solution, tolerance
 		lp.SetBasis(given)
 	} else if len(s.Duals) == len(m.Rows) {
 		y := make([]float64, len(s.Duals))
-		for i, dual := range s.Duals {
-			y[i] = m.Objective.Sense.Sign() * dual
-		}
+		dense.Scale(y, s.Duals, m.Objective.Sense.Sign())
 		lp.Crossover(ctx, s.X, y)
 	}
 	status := lp.Solve(ctx)
 	if status == simplex.Optimal {
-		status = lp.Refine(ctx, tolerance)
+		status = lp.Refine(ctx, feasibility)
 	}
 	if status != simplex.Optimal || !setRanges(ctx, m, flat, lp, s) {
 		reason := "rounding errors hide the optimal basis"
@@ -79,7 +80,6 @@ func setRanges(ctx context.Context, m, flat *model.Model, lp *simplex.Solver, s 
 
 // TidyActivities takes the rounding out of the activities of a vertex: one that its terms cannot tell from a bound, or from zero, becomes that.
 func TidyActivities(m *model.Model, s *model.Solution) {
-	const rounding = 1e-14 // of the terms' sizes
 	if s.Basis == nil || len(s.Activities) != len(m.Rows) {
 		return
 	}
@@ -94,7 +94,7 @@ func TidyActivities(m *model.Model, s *model.Solution) {
 	}
 	for i, size := range sizes {
 		for _, exact := range [...]float64{m.Rows[i].Lower, m.Rows[i].Upper, 0} {
-			if math.Abs(s.Activities[i]-exact) <= rounding*size {
+			if math.Abs(s.Activities[i]-exact) <= tolerance.Cancellation*size {
 				s.Activities[i] = exact + 0
 				break
 			}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/internal/engine/analysis"
@@ -104,14 +105,14 @@ func New(ctx context.Context, m *model.Model, options control.Options) (*Instanc
 
 func newInstance(ctx context.Context, m *model.Model, settings settings) (*Instance, error) {
 	bare, constant := withoutConstant(m)
-	program, err := analysis.Of(ctx, bare).Program()
+	program, err := analysis.Of(ctx, bare).Program(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return &Instance{
 		facts: facts{
 			settings: settings, model: m, bare: bare, program: program, sense: m.Objective.Sense, constant: constant,
-			aimless: hasConstantObjective(bare), isConvex: analysis.Of(ctx, m).Convex,
+			aimless: hasConstantObjective(bare), isConvex: sync.OnceValue(func() bool { return analysis.Of(ctx, m).Convex(ctx) }),
 		},
 		byRow: m.LinearByRow(), linear: linearRows(m), fragile: fragileVariables(m),
 		evaluator: program.NewEvaluator(settings.threads),

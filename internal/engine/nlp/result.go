@@ -9,9 +9,7 @@ import (
 	"github.com/xmps/xmps/eval"
 	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/control"
-	"github.com/xmps/xmps/internal/engine/presolve"
 	"github.com/xmps/xmps/internal/expr/convex"
-	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/model"
 )
 
@@ -50,19 +48,8 @@ func (j *job) passedOver(optimum *candidate) []string {
 
 // isBalanced checks the duals of an optimum on the variables that occur only linearly.
 func (in *Instance) isBalanced(request Request, s *model.Solution) bool {
-	linear := *in.model
-	linear.Quadratic = nil
-	p := presolve.FromModel(&linear)
 	vars, rows, _ := in.complete(request)
-	p.Lower, p.Upper = slices.Concat(vars.lower, rows.lower), slices.Concat(vars.upper, rows.upper)
-	for j, nonlinear := range convex.Nonlinear(in.model) {
-		if nonlinear {
-			p.Lower[j], p.Upper[j] = s.X[j], s.X[j]
-		}
-	}
-	y := make([]float64, len(s.Duals))
-	dense.Scale(y, s.Duals, in.sense.Sign())
-	return certificate.Balanced(p, slices.Concat(s.X, s.Activities), y, s.Objective)
+	return certificate.LinearPartBalanced(in.model, s, convex.Nonlinear(in.model), slices.Concat(vars.lower, rows.lower), slices.Concat(vars.upper, rows.upper))
 }
 
 // withinBounds returns the point moved back from the widened bounds to the

@@ -42,16 +42,27 @@ func (r *Row) Activity(x []float64) (sum float64) {
 func FromModel(m *model.Model) Problem {
 	n := len(m.Variables)
 	p := Problem{make([]float64, n), make([]float64, n), make([]float64, n), make([]Row, len(m.Rows))}
-	for j, v := range m.Variables {
-		p.Cost[j] = m.Objective.Sense.Sign() * v.Cost
-		p.Lower[j], p.Upper[j] = v.Range()
-	}
 	byRow := m.LinearByRow()
-	for i, row := range m.Rows {
+	for i := range p.Rows {
 		index, value := byRow.Vector(i)
-		p.Rows[i] = Row{slices.Clip(index), slices.Clip(value), row.Lower, row.Upper}
+		p.Rows[i].Index, p.Rows[i].Value = slices.Clip(index), slices.Clip(value)
 	}
+	p.SetCostsAndBounds(m)
 	return p
+}
+
+// SetCostsAndBounds takes those of m, as [FromModel] does.
+func (p *Problem) SetCostsAndBounds(m *model.Model) {
+	sign := m.Objective.Sense.Sign()
+	for j := range m.Variables {
+		v := &m.Variables[j]
+		if p.Cost[j], p.Lower[j], p.Upper[j] = sign*v.Cost, v.Lower, v.Upper; v.Semi {
+			p.Lower[j], p.Upper[j] = v.Range()
+		}
+	}
+	for i := range m.Rows {
+		p.Rows[i].Lower, p.Rows[i].Upper = m.Rows[i].Lower, m.Rows[i].Upper
+	}
 }
 
 // State says where a variable or a row's activity stands in a basic solution.

@@ -30,6 +30,25 @@ const (
 	// Derived is the breach of a row, in units of its smallest coefficient, that never proves it
 	// infeasible. Rows that a solver derives have lost the sizes of the terms that made them.
 	Derived = 1e-9
+	// Certainty is the share of its terms below which a sum in a ray or in Farkas multipliers counts as zero, once they
+	// are cleaned. It leaves a digit for the error of that projection.
+	Certainty = 1e-13
+	// Stationary is the share of its terms below which a slope of a Lagrangian is rounding, whose terms are derivatives.
+	Stationary = 1e-9
+	// Harmless is the share of the objective that a nonlinear model's linear variable may seem to gain on the way to
+	// its bound. An interior point leaves that much, and an overlooked cost far more.
+	Harmless = 1e-4
+)
+
+// These say what the proof for a linear program may overlook, where that is too large to be solved again in more digits.
+// A reduced cost then counts as zero if no near bound holds it and it is as small as a sound solve leaves it.
+const (
+	// FarBound is the distance, in units of 1 more than a variable's size, from which its bound is not near.
+	FarBound = 1e4
+	// OwnShare is the share of its own terms, and CostShare that of the smallest cost or of 1, up to which it is that small.
+	OwnShare, CostShare = 1e-11, 1e-6
+	// FarkasShare takes CostShare's place in a proof of infeasibility. It is a share of the largest terms of any column.
+	FarkasShare = 1e-11
 )
 
 // These gaps are shares of the objective.
@@ -43,6 +62,16 @@ const (
 	// TightGap is the gap that linear models are held to wherever that is cheap, so that
 	// small costs count beside a penalty of 1e9.
 	TightGap = 1e-12
+	// LinearGap is the gap within which the duals of a linear program need no second solve in more digits.
+	LinearGap = 1e-9
+)
+
+// These are multiples of [Gap].
+const (
+	// Refuting is the gain from which a point refutes a proof. Less may come from the feasibility tolerance.
+	Refuting = 10
+	// Agreeing is the distance within which a solver's optimum of a linear program is that of a more careful solve.
+	Agreeing = 0.01
 )
 
 // Written returns by how much a number may differ from the decimal that it was written as. One with

@@ -1,7 +1,4 @@
-// Package testpoint gives the points and multipliers at which derivatives are
-// compared and timed. They are those of the ASL driver in bench, and are exact
-// in binary wherever the model's own numbers are.
-package testpoint
+package evaltime
 
 import "github.com/xmps/xmps/model"
 
