@@ -115,7 +115,7 @@ func (h *hearing) optimality(p *simplex.Problem, w *workspace) strength {
 	m, s := h.Expanded(), h.s
 	w.x, w.y = append(w.x[:0], s.X...), append(w.y[:0], s.Duals...)
 	sign, x, y := m.Objective.Sense.Sign(), w.x, w.y
-	dense.Scale(y, y, sign)
+	dense.Scale(y, s.Duals, sign)
 	var objective scalar.Sum
 	size, leastCost := 0.0, 1.0
 	for j, cost := range p.Cost {
@@ -154,11 +154,11 @@ func (h *hearing) solveAgain(p *simplex.Problem, small bool) *model.Solution {
 	case simplex.Unbounded:
 		return &model.Solution{Status: model.Unbounded, X: r.X, Ray: r.Ray}
 	case simplex.Optimal:
-		m, n, states := h.Expanded(), len(r.X), r.Basis
-		dense.Scale(r.Rates, r.Rates, m.Objective.Sense.Sign())
+		m, n, states, rates := h.Expanded(), len(r.X), r.Basis, make([]float64, len(r.Rates))
+		dense.Scale(rates, r.Rates, m.Objective.Sense.Sign())
 		return &model.Solution{
 			Status: model.Optimal, Objective: m.Objective.Sense.Sign()*r.Objective + m.Objective.Constant, X: r.X,
-			ReducedCosts: r.Rates[:n:n], Duals: r.Rates[n:], Basis: &model.Basis{Variables: states[:n:n], Rows: states[n:]},
+			ReducedCosts: rates[:n:n], Duals: rates[n:], Basis: &model.Basis{Variables: states[:n:n], Rows: states[n:]},
 		}
 	}
 	return nil
