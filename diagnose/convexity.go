@@ -11,7 +11,7 @@ import (
 
 var (
 	convexModel   = fault{Note, Convex, ""}
-	unprovenModel = fault{Note, Nonconvex, "a solver's optimum may be only local: try other starting points, as --starts does"}
+	unprovenModel = fault{Note, Nonconvex, "a solver's optimum may be only local: --starts tries other starting points, and --global proves the best"}
 )
 
 func (c *checker) convexity(ctx context.Context) {

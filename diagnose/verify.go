@@ -98,6 +98,9 @@ func (v *verifier) feasibility() bool {
 		case paired:
 			v.addf(f, one(i), one(int(j)), "%s is %v, but %s, which it complements, is %v, with the bounds %v",
 				v.row(i), number(value), v.variable(int(j)), number(x[j]), span{m.Variables[j].Lower, m.Variables[j].Upper})
+		case row.Lower <= value && value <= row.Upper && m.Discrete():
+			v.addf(f, one(i), nil, "%s is %v, but outside its bounds %v by %.3g once the integers are whole",
+				v.row(i), number(value), span{row.Lower, row.Upper}, breaches[i])
 		default:
 			v.addf(f, one(i), nil, "%s is %v, outside its bounds %v by %.3g", v.row(i), number(value), span{row.Lower, row.Upper}, breaches[i])
 		}

@@ -46,3 +46,14 @@ func TestASmallCostIsNotOverlooked(t *testing.T) {
 		t.Error(found, err)
 	}
 }
+
+func TestALeakThroughABigMIsExplained(t *testing.T) {
+	m, _, err := format.Read(t.Context(), strings.NewReader("min x + y\nst c: x - 1e9 y <= 0\nbinary y\nend"), format.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	found, err := diagnose.Verify(t.Context(), m, &model.Solution{X: []float64{50, 1e-7}, Objective: math.NaN()}, 0)
+	if err != nil || !strings.HasSuffix(found[0].Message, "by 50 once the integers are whole") {
+		t.Error(found, err)
+	}
+}
