@@ -13,6 +13,7 @@ import (
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
+	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/internal/text/source"
 	"github.com/xmps/xmps/solver"
 )
@@ -82,6 +83,11 @@ func progressLine(p solver.Progress) string {
 	return line.String()
 }
 
+// gap is the distance from the bound as a share of the objective's size, which is what --gap limits.
+// It is NaN for an objective too near 0 to have shares.
 func gap(objective, bound float64) float64 {
-	return math.Abs(objective-bound) / max(1, math.Abs(objective))
+	if math.Abs(objective) <= tolerance.GlobalAbsoluteGap {
+		return math.NaN()
+	}
+	return math.Abs((objective - bound) / objective)
 }

@@ -113,7 +113,7 @@ func readRecomputed(cmd *cobra.Command, path string, m *model.Model) (*model.Sol
 	claimed := s.Objective
 	s.Objective, s.Activities, _ = eval.Values(m, s.X) // what has no value shows as NaN
 	s.Violation = m.Violation(s.X, s.Activities)
-	if !math.IsNaN(claimed) && !(gap(s.Objective, claimed) <= 1e-8) {
+	if !math.IsNaN(claimed) && !(math.Abs(s.Objective-claimed)/max(1, math.Abs(s.Objective)) <= 1e-8) {
 		s.Notes = append(s.Notes, fmt.Sprintf("%s gives the objective as %s", filepath.Base(inputName(path)), readable(claimed)))
 	}
 	return s, nil

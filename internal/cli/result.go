@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -53,8 +54,8 @@ func printOutcome(w io.Writer, name string, m *model.Model, s *model.Solution) e
 	}
 	if s.HasBound && readable(s.Bound) != readable(s.Objective) {
 		fmt.Fprintf(t, "  bound\t%s", readable(s.Bound))
-		if s.X != nil {
-			fmt.Fprintf(t, " (gap %.3g%%)", 100*gap(s.Objective, s.Bound))
+		if share := gap(s.Objective, s.Bound); s.X != nil && !math.IsNaN(share) {
+			fmt.Fprintf(t, " (gap %.3g%%)", 100*share)
 		}
 		fmt.Fprintln(t)
 	}
