@@ -37,6 +37,9 @@ func (v *view) diagnose(ctx context.Context, page Page) {
 		v.Remarks = append(v.Remarks, "The solution could not be checked: "+err.Error())
 	}
 	v.Findings = append(findings, verdicts...)
+	if isProvenOptimum(page.Solution) {
+		v.Findings = slices.DeleteFunc(v.Findings, isDoubt)
+	}
 	for k := 1; k < len(v.Findings); k++ { // cases that share a remedy have it once, after the last
 		if v.Findings[k-1].Remedy == v.Findings[k].Remedy {
 			v.Findings[k-1].Remedy = ""
@@ -53,12 +56,17 @@ func (v *view) judge(ctx context.Context, page Page) ([]diagnose.Finding, error)
 	case s.X == nil || s.Status == model.Failed:
 		return nil, nil
 	default:
-		findings, err := diagnose.Verify(ctx, page.Model, s, page.Tolerance)
-		if s.Status == model.Optimal && s.Global && s.Solver != "" { // a proof needs no further test
-			findings = slices.DeleteFunc(findings, func(f diagnose.Finding) bool { return f.Kind == diagnose.Optimality && f.Severity == diagnose.Note })
-		}
-		return findings, err
+		return diagnose.Verify(ctx, page.Model, s, page.Tolerance)
 	}
+}
+
+func isProvenOptimum(s *model.Solution) bool {
+	return s != nil && s.Status == model.Optimal && s.Global && s.Solver != ""
+}
+
+// isDoubt reports whether a finding only asks what a proof of optimality has answered.
+func isDoubt(f diagnose.Finding) bool {
+	return f.Severity == diagnose.Note && (f.Kind == diagnose.Optimality || f.Kind == diagnose.Nonconvex)
 }
 
 func (v *view) explain(ctx context.Context, m *model.Model) ([]diagnose.Finding, error) {

@@ -132,6 +132,8 @@ func draw(history []solver.Progress, all []series, logarithmic bool) plot {
 	digits := 2
 	if axis.name == "iteration" {
 		digits = -1
+	} else {
+		first = 0
 	}
 	p := plot{Axis: axis.name, First: number(first, digits), Last: number(last, digits)}
 	for k := range steps + 1 {

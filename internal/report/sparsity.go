@@ -104,8 +104,12 @@ func (g *grid) picture(title string) picture {
 	_ = png.Encode(&file, canvas) // it has a size, and a buffer takes anything
 
 	p := picture{Title: title, Image: template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes()))}
-	p.Caption = fmt.Sprintf("%s × %s, with %s nonzeros (%s%%).",
-		grouped(g.rows), grouped(g.cols), grouped(g.entries), number(100*float64(g.entries)/float64(g.rows)/float64(g.cols), 3))
+	nonzeros := grouped(g.entries) + " nonzeros"
+	if g.entries == 1 {
+		nonzeros = "1 nonzero"
+	}
+	p.Caption = fmt.Sprintf("%s × %s, with %s (%s%%).",
+		grouped(g.rows), grouped(g.cols), nonzeros, number(100*float64(g.entries)/float64(g.rows)/float64(g.cols), 3))
 	if len(g.cells) < g.rows*g.cols {
 		p.Caption += " A dot is a block, the stronger the fuller."
 	}
