@@ -9,7 +9,7 @@ import (
 )
 
 // Limits are the numbers up to which a peer's search is taken on trust. They come from
-// solving generated models against exact arithmetic: see docs/guides/solvers.md.
+// solving generated models against exact arithmetic: see docs/reference/claims.md.
 type Limits struct {
 	// RowSpread is the ratio of a row's largest coefficient to its smallest, or to 1 if that is less.
 	RowSpread float64

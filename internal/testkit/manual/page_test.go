@@ -17,7 +17,8 @@ type page struct {
 	sections []section
 }
 
-// section reaches from one second-level heading to the next. Its sh blocks are one shell session.
+// section reaches from one second-level heading to the next. Its sh blocks are one shell session,
+// and its output blocks what that prints.
 type section struct {
 	title  string
 	prose  string
@@ -127,7 +128,7 @@ func unrun(pages []page) (found []string) {
 		for _, s := range p.sections {
 			lines := indentedCode.FindAllString(s.prose, -1)
 			for _, b := range s.blocks {
-				if b.language != "sh" {
+				if b.language != "sh" && b.language != "output" {
 					lines = append(lines, strings.Split(b.text, "\n")...)
 				}
 			}

@@ -74,6 +74,9 @@ func (m *machine) run(t *testing.T, s section) {
 		testenv.Slow(t, "it builds programs")
 	}
 	needPeers(t, s.code("sh"))
+	if strings.Contains(s.code("python"), "import pyomo") && exec.CommandContext(t.Context(), "python3", "-c", "import pyomo").Run() != nil {
+		t.Skip("Pyomo is not installed") // also in CI, since Debian has no package of it
+	}
 	session := newSession(t, m, s)
 	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Minute)
 	defer cancel()
@@ -86,8 +89,11 @@ func (m *machine) run(t *testing.T, s section) {
 		"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "GOBIN="+bin,
 	)
 	output, err := cmd.CombinedOutput()
-	if err != nil || badRun.Match(output) || !strings.Contains(string(output), session.prints) {
-		t.Errorf("got %v, want success and the output %q\n%s", err, session.prints, output[max(0, len(output)-4000):])
+	end := output[max(0, len(output)-4000):]
+	if err != nil || badRun.Match(output) {
+		t.Errorf("got %v, want success\n%s", err, end)
+	} else if line := unprinted(s.code("output"), string(output)); line != "" {
+		t.Errorf("the page shows the line %q, which was not printed\n%s", line, end)
 	}
 }
 

@@ -21,8 +21,6 @@ type session struct {
 	script, folder string
 	// server is where xmps serve listens.
 	server string
-	// prints is the output that a Go program promises, in a comment on the line that prints it.
-	prints string
 }
 
 func newSession(t *testing.T, m *machine, s section) session {
@@ -46,16 +44,14 @@ func newSession(t *testing.T, m *machine, s section) session {
 	if strings.Contains(script, "xmllint") { // the schemas are not ours to keep
 		script = fmt.Sprintf("link_schemas %q\n%s", filepath.Dir(testenv.Corpus(t, "lpfml")), script)
 	}
-	prints := ""
-	if program := s.code("go"); strings.HasPrefix(program, "package main") {
-		folder = filepath.Join(m.home, "program")
-		check(t, os.Mkdir(folder, 0o755))
-		check(t, os.WriteFile(filepath.Join(folder, "main.go"), []byte(program), 0o644))
-		if match := regexp.MustCompile(`fmt\.Print.*// (.*)`).FindStringSubmatch(program); match != nil {
-			prints = match[1]
+	for language, name := range map[string]string{"go": "main.go", "c": "main.c", "python": "main.py"} {
+		if program := s.code(language); strings.HasPrefix(program, "package main") || strings.Contains(script, name) {
+			folder = filepath.Join(m.home, "program")
+			check(t, os.MkdirAll(folder, 0o755))
+			check(t, os.WriteFile(filepath.Join(folder, name), []byte(program), 0o644))
 		}
 	}
-	return session{script, folder, own[0], prints}
+	return session{script, folder, own[0]}
 }
 
 // startCluster starts three NATS servers, given the manual's settings for the first.
@@ -130,7 +126,7 @@ var peers = map[string][]string{
 	`(?m)^\s*(\w+=\S+ )*go (run|build|install)`: {"go"},
 }
 
-var peerByName = regexp.MustCompile(`(?m)(?:^|[ ,(])(cc|gcc|python3|glpsol|cbc|aslref|xmllint|jq|gzip|curl|openssl)(?:[ ,]|$)`)
+var peerByName = regexp.MustCompile(`(?m)(?:^|[ ,(])(cc|gcc|python3|glpsol|cbc|aslref|xmllint|jq|gzip|curl|openssl|chromium)(?:[ ,]|$)`)
 
 // needPeers skips commands that need what is not installed.
 func needPeers(t *testing.T, commands string) {

@@ -25,7 +25,7 @@ stop() {
 }
 trap stop EXIT
 
-# xmps never falls back on a default address. It lets the answer be no where an example means it to be.
+# xmps never falls back on a default address. It lets a command fail where an example means it to.
 xmps() {
 	local status=0
 	case "$* " in
@@ -44,7 +44,7 @@ xmps() {
 	esac
 	command xmps "$@" || status=$?
 	case "$status $*" in
-	"3 check "* | "3 diff "* | "3 report "* | "3 "*overbooked*) return 0 ;;
+	"3 check "* | "3 diff "* | "3 report "* | "3 "*overbooked* | "3 "*rush.mod | "3 "*open.lp | "1 "*slip.mod | "1 convert "*tank.lp) return 0 ;;
 	esac
 	return $status
 }
@@ -66,6 +66,8 @@ go() {
 }
 
 curl() { command curl --disable --noproxy '*' --fail --silent --show-error "$@"; }
+
+chromium() { command chromium --no-sandbox --disable-background-networking --user-data-dir="$SCRATCH/chromium" "$@"; }
 
 apt-get() { command apt-get --simulate "$@"; }
 
