@@ -7,23 +7,30 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Builder writes a [Model] from expressions. It remembers the first misuse and
 // reports it from [Builder.Build], so that the calls before need no checks.
 type Builder struct {
-	model     Model // all but the coefficients and expressions
-	draft     Graph // every expression made so far, used or not
+	model     Model  // all but the coefficients and expressions
+	draft     Graph  // every expression made so far, used or not
+	sums      Sparse // the terms of the draft's linear sums, indexed by the nodes of their variables
 	objective Node
 	bodies    []Node
 	args      []Node
 	err       error
 }
 
+// opLinear is a draft's sum of multiples of variables. Its first word is the number of its vector in the builder's sums.
+const opLinear = Op(math.MaxUint8)
+
+// A builder starts with room for a small model, which would otherwise spend its time growing.
+const firstRows, firstNodes, mostFirstTerms = 24, 128, 1024
+
 // NewBuilder returns a builder of an empty model.
 func NewBuilder(name string) *Builder {
-	const rows, nodes = 24, 512 // room for a small model, which would otherwise spend its time growing
-	return &Builder{model: Model{Name: name, Rows: make([]Row, 0, rows)}, draft: Graph{nodes: make([]node, 0, nodes)}, bodies: make([]Node, 0, rows)}
+	return &Builder{model: Model{Name: name, Rows: make([]Row, 0, firstRows)}, draft: Graph{nodes: make([]node, 0, firstNodes)}, bodies: make([]Node, 0, firstRows)}
 }
 
 // Var adds a continuous variable. Use math.Inf for a missing bound.
@@ -43,8 +50,16 @@ func (b *Builder) Integer(name string, lower, upper float64) Expr {
 func (b *Builder) Vars(name string, n int, lower, upper float64) []Expr {
 	vars := make([]Expr, max(n, 0))
 	b.model.Variables = slices.Grow(b.model.Variables, len(vars))
+	var names strings.Builder // one allocation for all
+	var digits [20]byte
+	names.Grow(len(vars) * (len(name) + len(strconv.AppendInt(digits[:0], int64(n), 10)) + 2))
 	for k := range vars {
-		vars[k] = b.Var(name+"["+strconv.Itoa(k)+"]", lower, upper)
+		from := names.Len()
+		names.WriteString(name)
+		names.WriteByte('[')
+		names.Write(strconv.AppendInt(digits[:0], int64(k), 10))
+		names.WriteByte(']')
+		vars[k] = b.Var(names.String()[from:], lower, upper)
 	}
 	return vars
 }
@@ -113,7 +128,7 @@ func (b *Builder) Build() (*Model, error) {
 	if len(m.Rows) == 0 {
 		m.Rows = nil
 	}
-	splitRows(m, &b.draft, b.objective, b.bodies)
+	splitRows(m, b)
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
@@ -125,14 +140,51 @@ var errForeign = errors.New("an expression belongs to another builder")
 func (b *Builder) fail(err error) { b.err = cmp.Or(b.err, err) }
 
 func (b *Builder) node(e Expr) Node {
-	if e.builder == b {
+	switch {
+	case e.builder == b && e.node < 0:
+		return b.draft.Apply(OpMul, b.draft.Const(e.value), -e.node)
+	case e.builder == b:
 		return e.node
-	}
-	if e.builder != nil {
+	case e.builder != nil:
 		b.fail(errForeign)
+	case e.invalid != nil:
+		b.fail(*e.invalid)
 	}
-	b.fail(e.invalid)
 	return b.draft.Const(e.value)
+}
+
+// allMultiples reports whether each term is one of b's variables, or a multiple of one.
+func (b *Builder) allMultiples(terms []Expr) bool {
+	for _, e := range terms {
+		if e.builder != b || e.node > 0 && !e.isVariable() {
+			return false
+		}
+	}
+	return true
+}
+
+// linearSum stores such terms as a sparse vector, in a third of the room that nodes would take.
+func (b *Builder) linearSum(terms []Expr) Expr {
+	s, room := &b.sums, len(terms)
+	if s.Start == nil {
+		s.Start, room = make([]int, 1, firstRows+1), max(room, min(firstRows*room, mostFirstTerms))
+	}
+	grow(&s.Index, room)
+	grow(&s.Value, room)
+	from := len(s.Index)
+	s.Index, s.Value, s.Start = s.Index[:from+len(terms)], s.Value[:from+len(terms)], append(s.Start, from+len(terms))
+	index, value := s.Index[from:], s.Value[from:]
+	for k, e := range terms {
+		if index[k], value[k] = int32(-e.node), e.value; e.node > 0 {
+			index[k], value[k] = int32(e.node), 1
+		}
+	}
+	return Expr{builder: b, node: b.draft.add(opLinear, 0, Node(len(s.Start)-2), 0)}
+}
+
+// terms returns the variables' nodes and the coefficients of an [opLinear] node.
+func (b *Builder) terms(n Node) ([]int32, []float64) {
+	return b.sums.Vector(int(b.draft.nodes[n-1].words[0]))
 }
 
 // nodes returns a list that holds until the next call.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -138,5 +139,29 @@ func TestABigMLoosensNoRow(t *testing.T) {
 				t.Errorf("at %v, %s is broken by %v, want %v", c.x, m.RowName(i), got, c.want[i])
 			}
 		}
+	}
+}
+
+func TestALinearSumIsCoefficientsInOneRowAndAnExpressionWhenShared(t *testing.T) {
+	b := NewBuilder("")
+	x := b.Vars("x", 11, 0, 1)
+	twice, shared := x[0].Times(2), Sum(x[1].Times(3), x[10], x[1])
+	b.Constrain("plain", Sum(twice, x[10], twice).Times(5).AtMost(1))
+	b.Constrain("first", shared.AtMost(1))
+	b.Constrain("second", Exp(shared).Add(twice).AtMost(1))
+	m := mustBuild(t, b)
+	if diff := cmp.Diff(Sparse{[]int{0, 2, 2, 3}, []int32{0, 10, 0}, []float64{20, 5, 2}}, m.LinearByRow()); diff != "" {
+		t.Error(diff)
+	}
+	point := []float64{1: 0.5, 10: 0.25}
+	if values := m.sizedNodes(point); values[m.Rows[1].Expr].value != 2.25 || m.Graph.Args(m.Rows[2].Expr)[0] != m.Rows[1].Expr {
+		t.Errorf("rows %+v have the nodes %v", m.Rows, values)
+	}
+	if twice.Index() != -1 || m.Variables[9].Name != "x[9]" || m.Variables[10].Name != "x[10]" {
+		t.Errorf("a multiple has the index %d, among the variables %+v", twice.Index(), m.Variables)
+	}
+	b.Minimize(Sum(twice, NewBuilder("").Free("y").Times(2)))
+	if _, err := b.Build(); !errors.Is(err, errForeign) {
+		t.Errorf("got %v for another builder's term", err)
 	}
 }

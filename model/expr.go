@@ -10,9 +10,14 @@ import (
 // Expr is the constant 0.
 type Expr struct {
 	builder *Builder // nil for a constant
-	node    Node
+	node    Node     // negated for value times a variable, which needs no node of its own in a sum of such terms
 	value   float64
-	invalid error // a fault in a constant, which has no builder to tell
+	invalid *error // a fault in a constant, which has no builder to tell; as a pointer it lets an Expr live in registers
+}
+
+func invalidf(format string, args ...any) Expr {
+	err := fmt.Errorf(format, args...)
+	return Expr{invalid: &err}
 }
 
 // Const returns a constant, which belongs to no builder.
@@ -20,11 +25,13 @@ func Const(value float64) Expr { return Expr{value: value} }
 
 // Index returns the variable's place in a [Model] or [Solution], or -1 if e is not a lone variable.
 func (e Expr) Index() int {
-	if e.builder == nil || e.builder.draft.Op(e.node) != OpVar {
+	if !e.isVariable() {
 		return -1
 	}
 	return e.builder.draft.Variable(e.node)
 }
+
+func (e Expr) isVariable() bool { return e.node > 0 && e.builder.draft.Op(e.node) == OpVar }
 
 // Add returns e + f.
 func (e Expr) Add(f Expr) Expr { return Apply(OpAdd, e, f) }
@@ -45,7 +52,12 @@ func (e Expr) Neg() Expr { return Apply(OpNeg, e) }
 func (e Expr) Plus(c float64) Expr { return e.Add(Const(c)) }
 
 // Times returns c · e.
-func (e Expr) Times(c float64) Expr { return Const(c).Mul(e) }
+func (e Expr) Times(c float64) Expr {
+	if e.isVariable() {
+		return Expr{builder: e.builder, node: -e.node, value: c}
+	}
+	return Const(c).Mul(e)
+}
 
 // Pow returns e to the power c. For a variable exponent, apply [OpPow].
 func (e Expr) Pow(c float64) Expr { return Apply(OpPow, e, Const(c)) }
@@ -76,6 +88,9 @@ func Sum(terms ...Expr) Expr {
 	if len(terms) == 0 {
 		return Expr{}
 	}
+	if b := terms[0].builder; b != nil && b.allMultiples(terms) {
+		return b.linearSum(terms)
+	}
 	return Apply(OpSum, terms...)
 }
 
@@ -83,7 +98,7 @@ func Sum(terms ...Expr) Expr {
 // or Apply(OpIf, Apply(OpLess, x, y), a, b). [Builder.Build] reports a misuse.
 func Apply(op Op, args ...Expr) Expr {
 	if !op.isOperation() || len(args) == 0 || (op.Arity() != Variadic && op.Arity() != len(args)) {
-		return Expr{invalid: fmt.Errorf("%v cannot be applied to %d arguments", op, len(args))}
+		return invalidf("%v cannot be applied to %d arguments", op, len(args))
 	}
 	for _, arg := range args {
 		if b := arg.builder; b != nil {
@@ -113,7 +128,7 @@ func fold(op Op, args []Expr) Expr {
 		value = op.Value(value, arg.value)
 	}
 	if math.IsNaN(value) {
-		return Expr{invalid: fmt.Errorf("%v has no value at the constant %v", op, args[0].value)}
+		return invalidf("%v has no value at the constant %v", op, args[0].value)
 	}
 	return Const(value)
 }

@@ -1,9 +1,12 @@
 package model
 
+import "sync"
+
 // splitter moves a builder's expressions into a model: terms of the form c·x
 // become coefficients, and only the other terms reach the graph.
 type splitter struct {
 	m      *Model
+	from   *Builder
 	draft  *Graph
 	uses   []int32 // by draft node
 	copies []Node  // by draft node: its number in m.Graph, once copied
@@ -20,19 +23,27 @@ type weighted struct {
 	weight float64
 }
 
-func splitRows(m *Model, draft *Graph, objective Node, bodies []Node) {
+// spareRows holds the coefficients by row of small models, which take longer to allocate than to fill.
+var spareRows = sync.Pool{New: func() any { return new(Sparse) }}
+
+const spareUpTo = 1 << 14 // coefficients
+
+func splitRows(m *Model, b *Builder) {
+	draft, byRow := &b.draft, spareRows.Get().(*Sparse)
 	s := splitter{
-		m: m, draft: draft,
-		uses:   countUses(draft, append([]Node{objective}, bodies...)),
+		m: m, from: b, draft: draft,
+		uses:   countUses(draft, b.objective, b.bodies),
 		copies: make([]Node, draft.Len()+1),
-		byRow:  Sparse{make([]int, 1, len(bodies)+1), make([]int32, 0, draft.Len()/2), make([]float64, 0, draft.Len()/2)},
+		byRow:  Sparse{append(byRow.Start[:0], 0), byRow.Index[:0], byRow.Value[:0]},
 		place:  make([]int, len(m.Variables)),
 	}
-	if objective != 0 {
-		m.Objective.Expr, m.Objective.Constant = s.split(objective, func(j int, c float64) { m.Variables[j].Cost += c })
+	grow(&s.byRow.Index, len(b.sums.Index)+draft.Len()/2)
+	grow(&s.byRow.Value, len(b.sums.Index)+draft.Len()/2)
+	if b.objective != 0 {
+		m.Objective.Expr, m.Objective.Constant = s.split(b.objective, func(j int, c float64) { m.Variables[j].Cost += c })
 	}
 	complemented := m.complemented()
-	for i, body := range bodies {
+	for i, body := range b.bodies {
 		expr, constant := s.split(body, s.addToRow)
 		if complemented[i] && constant != 0 { // it has no bounds to take the constant
 			expr = m.Graph.plus(expr, constant)
@@ -42,12 +53,17 @@ func splitRows(m *Model, draft *Graph, objective Node, bodies []Node) {
 		s.byRow.Start = append(s.byRow.Start, len(s.byRow.Index))
 	}
 	m.Linear = s.byRow.Transpose(len(m.Variables))
+	if cap(s.byRow.Index)+cap(s.byRow.Start) <= spareUpTo {
+		*byRow = s.byRow
+		spareRows.Put(byRow)
+	}
 }
 
 // countUses counts, for each node, the roots and the nodes below them that refer to it.
-func countUses(g *Graph, roots []Node) []int32 {
+func countUses(g *Graph, objective Node, bodies []Node) []int32 {
 	uses := make([]int32, g.Len()+1)
-	for _, root := range roots {
+	uses[objective]++
+	for _, root := range bodies {
 		uses[root]++
 	}
 	for n := Node(g.Len()); n > 0; n-- {
@@ -65,7 +81,8 @@ func (s *splitter) addToRow(j int, coef float64) {
 		s.byRow.Value[s.place[j]-1] += coef
 		return
 	}
-	s.byRow.Index, s.byRow.Value = append(s.byRow.Index, int32(j)), append(s.byRow.Value, coef)
+	s.byRow.Index = append(s.byRow.Index, int32(j)) // apart, each append stores a length and no pointer
+	s.byRow.Value = append(s.byRow.Value, coef)
 	s.place[j] = len(s.byRow.Index)
 }
 
@@ -81,6 +98,11 @@ func (s *splitter) split(root Node, linear func(j int, coef float64)) (expr Node
 			constant += top.weight * s.draft.Value(top.node)
 		case op == OpVar:
 			linear(s.draft.Variable(top.node), top.weight)
+		case op == opLinear && s.uses[top.node] == 1:
+			variables, coefs := s.from.terms(top.node)
+			for k, n := range variables {
+				linear(s.draft.Variable(Node(n)), top.weight*coefs[k])
+			}
 		case s.uses[top.node] > 1 || !s.open(top): // opening a shared sum could take exponential time
 			s.terms = append(s.terms, s.scaled(top))
 		}
@@ -138,7 +160,9 @@ func (s *splitter) copy(root Node) Node {
 	for len(s.copying) > 0 {
 		depth := len(s.copying)
 		n := s.copying[depth-1]
-		if s.copies[n] == 0 {
+		if s.copies[n] == 0 && s.draft.Op(n) == opLinear {
+			s.copies[n] = s.copyLinear(n)
+		} else if s.copies[n] == 0 {
 			args = args[:0]
 			for _, arg := range s.draft.Args(n) {
 				if args = append(args, s.copies[arg]); s.copies[arg] == 0 {
@@ -153,6 +177,21 @@ func (s *splitter) copy(root Node) Node {
 		s.copying = s.copying[:depth-1]
 	}
 	return s.copies[root]
+}
+
+// copyLinear writes a linear sum out in the model's graph.
+func (s *splitter) copyLinear(sum Node) Node {
+	variables, coefs := s.from.terms(sum)
+	g, terms := &s.m.Graph, make([]Node, len(variables))
+	for k, n := range variables {
+		if s.copies[n] == 0 {
+			s.copies[n] = g.Copy(s.draft, Node(n))
+		}
+		if terms[k] = s.copies[n]; coefs[k] != 1 {
+			terms[k] = g.Apply(OpMul, g.Const(coefs[k]), terms[k])
+		}
+	}
+	return g.Apply(OpSum, terms...)
 }
 
 // plus returns the sum of an expression, which may be absent, and a constant.
