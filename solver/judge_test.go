@@ -3,6 +3,7 @@ package solver_test
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -76,5 +77,33 @@ func TestAConvexOptimumIsGlobalOnlyByItsDuals(t *testing.T) {
 				t.Errorf("in units of %g, %+v: %+v, %v", unit, c, s, err)
 			}
 		}
+	}
+}
+
+func TestTheJudgeKeepsTheSignsOfAMaximumsDuals(t *testing.T) {
+	b := model.NewBuilder("")
+	x := b.Vars("x", 11, 0, math.Inf(1))
+	for j := range x {
+		b.Constrain("", x[j].AtMost(1))
+	}
+	b.Maximize(model.Sum(x...))
+	m, ones := modeltest.Build(t, b), slices.Repeat([]float64{1}, len(x))
+	for _, claim := range []model.Solution{{Status: model.Failed}, {Status: model.Optimal, X: ones, Duals: slices.Clone(ones)}} {
+		s, err := solver.Run(t.Context(), saying(claim), m, solver.Options{})
+		if err != nil || !s.Global || !slices.Equal(s.Duals, ones) {
+			t.Errorf("after %q: %+v, %v", claim.Status, s, err)
+		}
+		if solvedAgain := s.Basis != nil; solvedAgain != (claim.X == nil) {
+			t.Errorf("after %q: solved again is %v", claim.Status, solvedAgain)
+		}
+	}
+}
+
+func TestASolverIsNotTrustedForItsName(t *testing.T) {
+	b := model.NewBuilder("")
+	b.Minimize(b.Var("x", -1, 1).Sqr().Neg())
+	saddle := saying(model.Solution{Status: model.Optimal, Solver: "builtin", X: []float64{0}})
+	if s, err := solver.Run(t.Context(), saddle, modeltest.Build(t, b), solver.Options{}); err != nil || s.Status != model.Failed || !(s.Objective < 0) {
+		t.Errorf("got %+v and %v", s, err)
 	}
 }

@@ -29,23 +29,28 @@ func IsProgram(m *model.Model) bool {
 func Solve(ctx context.Context, m *model.Model, options control.Options) (*model.Solution, error) {
 	var w Warm
 	if len(m.Variables)+len(m.Rows)+len(m.Linear.Index) <= recycledUpTo {
-		w.spare = recycled.Get().(*simplex.Solver)
+		w.spare = recycled.Get().(*memory)
 		defer recycled.Put(w.spare)
 	}
 	return w.Solve(ctx, m, options)
 }
 
-// recycled holds solvers for their memory: allocating it anew takes as long as solving a model of up to recycledUpTo entries.
-var recycled = sync.Pool{New: func() any { return new(simplex.Solver) }}
+// memory is what the methods leave behind. Allocating it anew takes as long as solving a model of up to recycledUpTo entries.
+type memory struct {
+	simplex simplex.Solver
+	tableau tableau
+}
 
-const recycledUpTo = 2000
+var recycled = sync.Pool{New: func() any { return new(memory) }}
+
+const recycledUpTo = 5000
 
 // Warm keeps the simplex method's state from one solve to the next. The zero value has none.
 type Warm struct {
 	// Simplex, if not nil, holds the model of the last solve, with the costs negated if it maximizes.
 	// Whoever changes the model must make the same changes here.
 	Simplex *simplex.Solver
-	spare   *simplex.Solver
+	spare   *memory
 }
 
 // Solve is the function of that name, from the last basis if there is one.
@@ -60,12 +65,14 @@ func (w *Warm) Solve(ctx context.Context, m *model.Model, options control.Option
 		return r.byBarrierAlone(ctx)
 	}
 	if w.Simplex == nil {
-		if ended, err := r.findBasis(ctx); ended != nil || err != nil {
+		spare := w.spare
+		if spare == nil {
+			spare = new(memory)
+		}
+		if ended, err := r.findBasis(ctx, &spare.tableau); ended != nil || err != nil {
 			return ended, err
 		}
-		if w.Simplex = cmp.Or(w.spare, r.spent); w.Simplex == nil {
-			w.Simplex = new(simplex.Solver)
-		}
+		w.Simplex = cmp.Or(r.spent, &spare.simplex)
 		w.Simplex.Load(analysis.Of(ctx, m).Linear())
 		if r.basis != nil {
 			w.Simplex.SetBasis(r.basis)
@@ -97,12 +104,15 @@ const presolvedFrom = 40
 
 // findBasis finds a basis that should be optimal, unless the simplex method is better off by itself.
 // It returns a solution only if the solve ends here.
-func (r *run) findBasis(ctx context.Context) (*model.Solution, error) {
+func (r *run) findBasis(ctx context.Context, table *tableau) (*model.Solution, error) {
 	if b := r.model.StartBasis; b.Fits(r.model) && r.method != byBarrier {
 		r.basis = slices.Concat(b.Variables, b.Rows)
 		return nil, nil
 	}
 	if r.method != byBarrier && len(r.model.Rows) < presolvedFrom {
+		if r.method == automatic && suitsTableau(r.model) && ctx.Err() == nil {
+			r.basis, r.iterations = table.solve(r.model)
+		}
 		return nil, nil
 	}
 	reduce := presolve.Reduce
