@@ -78,8 +78,9 @@ func planted(rng *rand.Rand, size int) (m *model.Model, optimum float64) {
 }
 
 // generic returns a model with an optimum, whose random numbers leave no ties.
-func generic(rng *rand.Rand) *model.Model {
-	n, rows := 2+rng.IntN(8), 1+rng.IntN(6)
+func generic(rng *rand.Rand) *model.Model { return genericOf(rng, 2+rng.IntN(8), 1+rng.IntN(6)) }
+
+func genericOf(rng *rand.Rand, n, rows int) *model.Model {
 	m := &model.Model{Linear: model.Sparse{Start: []int{0}}}
 	m.Objective.Sense = model.Sense(rng.IntN(2))
 	x := make([]float64, n)

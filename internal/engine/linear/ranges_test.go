@@ -27,10 +27,19 @@ func ranged(t *testing.T, m *model.Model, params ...string) *model.Solution {
 	return s
 }
 
+// ofEverySize is a generic model. The first are large enough for the tableau, and for presolve.
+func ofEverySize(seed, stream uint64) *model.Model {
+	rng := rand.New(rand.NewPCG(seed, stream))
+	if sizes := []int{presolvedFrom + 2, 20, 15, tableauFromRows}; int(seed) < len(sizes) {
+		return genericOf(rng, sizes[seed]*3/2, sizes[seed])
+	}
+	return generic(rng)
+}
+
 func TestTheBasisHoldsJustInsideARangeAndNotJustOutside(t *testing.T) {
 	const step = 1e-5
 	for seed := range uint64(80) {
-		m := generic(rand.New(rand.NewPCG(seed, 5)))
+		m := ofEverySize(seed, 5)
 		s := ranged(t, m)
 		_, activities, _ := eval.Values(m, s.X)
 		try := func(what string, r model.Range, change func(*model.Model, float64)) {
@@ -89,7 +98,7 @@ func TestRangesAgreeWithGLPK(t *testing.T) {
 	path, report := filepath.Join(folder, "model.lp"), filepath.Join(folder, "ranges.txt")
 	compared := 0
 	for seed := range uint64(30) {
-		m := generic(rand.New(rand.NewPCG(seed, 6)))
+		m := ofEverySize(seed, 6)
 		if err := format.WriteFile(t.Context(), path, m, format.WriteOptions{}); err != nil {
 			t.Fatal(err)
 		}
@@ -123,7 +132,7 @@ func TestRangesAgreeWithGLPK(t *testing.T) {
 			}
 		}
 	}
-	if compared < 350 {
+	if compared < 700 {
 		t.Errorf("only %d ends were compared", compared)
 	}
 }
