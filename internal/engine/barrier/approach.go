@@ -38,6 +38,14 @@ func vectorWork(p *presolve.Problem) float64 {
 // LeastWork is what [Approach.Forecast] comes to if the factors have no fill. It needs no ordering.
 func LeastWork(p *presolve.Problem) float64 { return 1.5 * vectorWork(p) }
 
+// WorkUpTo estimates the nanoseconds until a run has ordered its equations and done so many iterations.
+// The forecast is that of [Approach.Forecast], or 0 for a limit that holds whatever it will be.
+func WorkUpTo(p *presolve.Problem, forecast float64, iterations int) float64 {
+	// Ordering takes as long as the vector work of some iterations, and no run of a large model has fewer than some.
+	const ordering, fewest = 6, 10
+	return (ordering*vectorWork(p) + float64(max(iterations, fewest))*max(forecast, vectorWork(p))) / usualIterations
+}
+
 // Forecast orders the equations, and estimates the nanoseconds that a run will take. It is the same every time.
 func (a *Approach) Forecast(ctx context.Context) float64 {
 	m := a.method
@@ -55,6 +63,9 @@ func (a *Approach) Run(ctx context.Context) (x, y []float64, status model.Status
 	o := a.settings.runMethod(ctx, a.problem, a.method, optimum, quick)
 	return o.x, o.y, o.status
 }
+
+// LeaveIdle leaves some of the threads to others. It may be called before the run and from its progress reports.
+func (a *Approach) LeaveIdle(threads int) { a.method.system.factors.LeaveIdle(threads) }
 
 // Iterations counts those of the run.
 func (a *Approach) Iterations() int { return a.settings.iterations }

@@ -2,9 +2,10 @@ package linear
 
 import (
 	"context"
-	"github.com/xmps/xmps/internal/engine/barrier"
 	"math"
 	"slices"
+
+	"github.com/xmps/xmps/internal/engine/barrier"
 
 	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/control"

@@ -61,22 +61,16 @@ func (w *Warm) Solve(ctx context.Context, m *model.Model, options control.Option
 	}
 	curved := slices.ContainsFunc(m.Quadratic, func(t model.QuadTerm) bool { return t.Row == model.ObjectiveRow && t.Coef != 0 })
 	r := &run{settings: s, model: m}
+	defer r.beside.Wait()
 	if curved || s.method == byBarrier && !s.crossover {
 		return r.byBarrierAlone(ctx)
 	}
 	if w.Simplex == nil {
-		spare := w.spare
-		if spare == nil {
-			spare = new(memory)
-		}
-		if ended, err := r.findBasis(ctx, &spare.tableau); ended != nil || err != nil {
+		lp, ended, err := r.start(ctx, w.spare)
+		if lp == nil {
 			return ended, err
 		}
-		w.Simplex = cmp.Or(r.spent, &spare.simplex)
-		w.Simplex.Load(analysis.Of(ctx, m).Linear())
-		if r.basis != nil {
-			w.Simplex.SetBasis(r.basis)
-		}
+		w.Simplex = lp
 	}
 	return r.finish(ctx, w.Simplex)
 }
@@ -89,6 +83,7 @@ type run struct {
 	basis      []model.BasisStatus
 	conflict   *presolve.Conflict
 	iterations int
+	beside     sync.WaitGroup  // of the barrier method, which takes a moment to stop once it has lost
 	spent      *simplex.Solver // on the presolved problem, and now free for its memory
 }
 
@@ -97,6 +92,34 @@ func (r *run) original() *presolve.Problem {
 		r.problem = presolve.FromModel(r.model)
 	}
 	return r.problem
+}
+
+// loadedAsideFrom is the number of coefficients from which a second thread loads the whole model while the first presolves it.
+const loadedAsideFrom = 20_000
+
+// start returns the simplex method on the whole model, at the best basis that is known, or else how the solve ends.
+func (r *run) start(ctx context.Context, spare *memory) (*simplex.Solver, *model.Solution, error) {
+	if spare == nil {
+		spare = new(memory)
+	}
+	lp, facts := &spare.simplex, analysis.Of(ctx, r.model)
+	var group sync.WaitGroup
+	aside := r.Threads > 1 && len(r.model.Linear.Index) >= loadedAsideFrom
+	if aside {
+		group.Go(func() { spare.simplex.Load(facts.Linear()) })
+	}
+	ended, err := r.findBasis(ctx, &spare.tableau)
+	if group.Wait(); ended != nil || err != nil {
+		return nil, ended, err
+	}
+	if !aside {
+		lp = cmp.Or(r.spent, lp)
+		lp.Load(facts.Linear())
+	}
+	if r.basis != nil {
+		lp.SetBasis(r.basis)
+	}
+	return lp, nil, nil
 }
 
 // presolvedFrom is the number of rows from which presolve saves more than it costs.

@@ -215,7 +215,7 @@ func TestLimitsAndBadOptions(t *testing.T) {
 }
 
 // The simplex method wins the race on the first, and the barrier method on the second.
-func TestPublishedOptimaAreTheSameOnAnyNumberOfThreads(t *testing.T) {
+func TestARaceEndsAtThePublishedOptimumAndTheSameInEveryRun(t *testing.T) {
 	table, err := os.ReadFile(testenv.Corpus(t, "netlib", "expected.tsv"))
 	if err != nil {
 		t.Fatal(err)
@@ -225,13 +225,44 @@ func TestPublishedOptimaAreTheSameOnAnyNumberOfThreads(t *testing.T) {
 		fields := strings.SplitN(line, "\t", 8)
 		want, _ := strconv.ParseFloat(fields[6], 64)
 		m := read(t, testenv.Corpus(t, "netlib", name+"."+fields[0]))
-		alone := solve(t, m)
-		if err := vertexError(m, alone); err != nil || math.Abs(alone.Objective-want) > 1e-9*math.Abs(want) {
-			t.Errorf("%s: objective %v, want %v: %v", name, alone.Objective, want, err)
+		var results []*model.Solution
+		for _, threads := range []int{1, 2, 2, 3} {
+			s, err := Solve(t.Context(), m, control.Options{Threads: threads, Progress: func(control.Progress) {}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if err := vertexError(m, s); err != nil || math.Abs(s.Objective-want) > 1e-9*math.Abs(want) {
+				t.Errorf("%s on %d threads: objective %v, want %v: %v", name, threads, s.Objective, want, err)
+			}
+			results = append(results, s)
 		}
-		raced, err := Solve(t.Context(), m, control.Options{Threads: 2, Progress: func(control.Progress) {}})
-		if err != nil || !reflect.DeepEqual(alone, raced) {
-			t.Errorf("%s: two threads give another result: %v", name, err)
+		if !reflect.DeepEqual(results[1], results[2]) || !reflect.DeepEqual(results[1], results[3]) {
+			t.Errorf("%s: races give different results", name)
+		}
+	}
+}
+
+func TestTheRefereeNamesTheSameWinnerWhoeverEndsFirst(t *testing.T) {
+	for _, c := range []struct {
+		barrier       float64
+		optimal, want bool
+	}{{5, true, false}, {5, false, true}, {10, true, true}, {20, true, true}} {
+		for _, barrierFirst := range []bool{true, false} {
+			ctx, stop := context.WithCancel(t.Context())
+			r := &referee{stopBarrier: stop, barrierOver: ctx.Done(), simplex: inf}
+			runBarrier := func() {
+				defer stop()
+				r.barrierNeeds(1, false)
+				r.barrierNeeds(c.barrier, c.optimal)
+			}
+			if barrierFirst {
+				runBarrier()
+			} else {
+				go runBarrier()
+			}
+			if got := r.simplexWins(10); got != c.want {
+				t.Errorf("%+v, the barrier method first is %v: the simplex method wins is %v", c, barrierFirst, got)
+			}
 		}
 	}
 }

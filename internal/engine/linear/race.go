@@ -3,11 +3,8 @@ package linear
 import (
 	"context"
 	"math"
-	"sync"
-	"sync/atomic"
 
 	"github.com/xmps/xmps/internal/engine/barrier"
-	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/engine/presolve"
 	"github.com/xmps/xmps/internal/engine/simplex"
 	"github.com/xmps/xmps/model"
@@ -22,6 +19,10 @@ const (
 	fewPivots, manyPivots = 2, 8
 	// overrun is the multiple of the forecast at which the simplex method stops, however near the end it seems.
 	overrun = 1.5
+	// startBeside is the work from which a second thread takes up the barrier method, and loading the work for each coefficient before the first pivot.
+	startBeside, loading = lookEvery / 4, 50
+	// cacheMisses is the work that a pivot takes beyond its count, for each row and variable. Only a close race needs it.
+	cacheMisses = 0.5
 )
 
 // outcome is where a method ended on the presolved problem. The basis is nil if it did not get to one.
@@ -32,54 +33,67 @@ type outcome struct {
 }
 
 // race solves p by the simplex method, unless the work that it has done or is expected to need comes to more than is
-// forecast for the barrier method, which then takes over. With a second thread both run at once. The rule counts
-// operations and reads no clock, so the result is the same in every run, and for any number of threads.
+// forecast for the barrier method, which then takes over. With a second thread both run at once, and the barrier method
+// also wins if it reaches the optimum with less work. The rules count operations and read no clock, so the result is
+// the same in every run.
 func (r *run) race(ctx context.Context, p *presolve.Problem) (outcome, error) {
-	rows := byRows(p)
-	lp := simplex.New(rows)
+	interior, lp := &interior{run: r, problem: p, rows: byRows(p)}, new(simplex.Solver)
 	r.spent = lp
-	interior := &interior{run: r, problem: p, rows: rows}
-
-	var group sync.WaitGroup
-	var pivoting atomic.Bool // the simplex method alone reports while it runs
-	beside, cancel := context.WithCancel(ctx)
-	defer group.Wait()
-	defer cancel()
 	if r.method != byBarrier {
-		pivoting.Store(true)
-		interior.muted = pivoting.Load
-		report, started, pace := r.reporter(lp, p.Constant, 0), r.Threads < 2, pacer{lp: lp, size: float64(len(p.A.Index) + len(p.Lower))}
-		least := barrier.LeastWork(p)
-		lp.Monitor = func() bool {
-			if report != nil {
-				report()
-			}
-			if r.method == bySimplex {
-				return true
-			}
-			if !started && lp.Work() > lookEvery/4 {
-				started = true
-				group.Go(func() { interior.forecast(beside); interior.solve(beside) })
-			}
-			need := pace.need()
-			return need <= least || need <= interior.forecast(ctx)
-		}
-		status := lp.SolveWithin(ctx, r.pivots, math.Inf(1))
-		r.iterations = lp.Iterations
-		if pivoting.Store(false); r.method == bySimplex || ctx.Err() != nil || status != simplex.Stopped && status != simplex.Failed {
+		if status, ended := r.pivot(ctx, lp, interior); ended {
 			return outcomeOf(lp, status), nil
 		}
 	}
-	interior.forecast(ctx)
+	interior.pivoting.Store(false)
 	interior.solve(ctx)
+	if interior.referee != nil && interior.status == model.Optimal {
+		r.iterations = 0 // how far the loser got is a matter of timing
+	}
 	if r.iterations += interior.iterations; interior.err != nil || interior.status != model.Failed {
 		return interior.outcome, interior.err
+	}
+	if r.method == byBarrier {
+		lp.Load(interior.rows)
 	}
 	before := lp.Iterations
 	lp.Monitor = r.reporter(lp, p.Constant, r.iterations-before)
 	status := lp.Solve(ctx)
 	r.iterations += lp.Iterations - before
 	return outcomeOf(lp, status), nil
+}
+
+// pivot is the simplex method's part in the race, and reports whether the race ends with it.
+func (r *run) pivot(ctx context.Context, lp *simplex.Solver, interior *interior) (status simplex.Status, ended bool) {
+	p, started := interior.problem, r.Threads < 2 || r.method == bySimplex
+	interior.pivoting.Store(true)
+	startAfter := func(work int) {
+		if !started && work > startBeside {
+			started = true
+			interior.start(ctx)
+		}
+	}
+	startAfter(loading * len(p.A.Index))
+	lp.Load(interior.rows)
+	report, pace := r.reporter(lp, p.Constant, 0), pacer{lp: lp, size: float64(len(p.A.Index) + len(p.Lower))}
+	least := barrier.LeastWork(p)
+	clock := func() float64 { return float64(lp.Work()) + cacheMisses*float64(len(p.Lower))*float64(lp.Iterations) }
+	lp.Monitor = func() bool {
+		if report != nil {
+			report()
+		}
+		if r.method == bySimplex {
+			return true
+		}
+		startAfter(lp.Work())
+		need := pace.need()
+		return !interior.referee.barrierWon(clock()) && (need <= least || need <= interior.forecast(ctx))
+	}
+	status = lp.SolveWithin(ctx, r.pivots, math.Inf(1))
+	r.iterations = lp.Iterations
+	if r.method == bySimplex || ctx.Err() != nil {
+		return status, true
+	}
+	return status, status != simplex.Stopped && status != simplex.Failed && interior.referee.simplexWins(clock())
 }
 
 // pacer follows the simplex method's work for each pivot.
@@ -99,60 +113,6 @@ func (p *pacer) need() float64 {
 	p.work, p.pivots = work, pivots
 	perBreach := fewPivots + (manyPivots-fewPivots)*min(1, each/p.size)
 	return max(float64(work)/overrun, perBreach*float64(p.lp.Outlook())*each)
-}
-
-// interior is the barrier method with its crossover. Each of its two steps runs once, for whichever goroutine asks first.
-type interior struct {
-	run     *run
-	problem *presolve.Problem
-	rows    simplex.Problem
-	muted   func() bool
-
-	planned, solved sync.Once
-	approach        *barrier.Approach
-	work            float64
-	iterations      int
-	err             error
-	outcome
-}
-
-func (b *interior) forecast(ctx context.Context) float64 {
-	b.planned.Do(func() {
-		options := b.run.Options
-		if report := options.Progress; report != nil && b.muted != nil {
-			options.Progress = func(p control.Progress) {
-				if !b.muted() {
-					report(p)
-				}
-			}
-		}
-		if b.approach, b.err = barrier.NewApproach(b.problem, b.run.model.Objective.Sense.Sign(), options); b.err == nil {
-			b.work = b.approach.Forecast(ctx)
-		}
-	})
-	return b.work
-}
-
-func (b *interior) solve(ctx context.Context) {
-	b.solved.Do(func() {
-		if b.status = model.Failed; b.err != nil || math.IsInf(b.work, 1) && ctx.Err() == nil {
-			return
-		}
-		b.x, b.y, b.status = b.approach.Run(ctx)
-		if b.iterations, b.approach = b.approach.Iterations(), nil; !b.status.Solved() {
-			return
-		}
-		lp := simplex.New(b.rows)
-		status := simplex.Stopped
-		if lp.Crossover(ctx, b.x, b.y) {
-			status = lp.Solve(ctx)
-		}
-		if b.iterations += lp.Iterations; status == simplex.Stopped {
-			b.status = model.Limit
-		} else {
-			b.outcome = outcomeOf(lp, status)
-		}
-	})
 }
 
 func outcomeOf(lp *simplex.Solver, status simplex.Status) outcome {

@@ -27,7 +27,7 @@ func (w *worker) factorPart(ctx context.Context, s *Solver, p *part) {
 	f := &s.factors
 	p.values, p.rows, p.stack, p.pairs, p.doubts = p.values[:0], p.rows[:0], p.stack[:0], p.pairs[:0], p.doubts[:0]
 	p.negative, p.zero = 0, 0
-	w.solver, w.part, w.reciprocal, w.threads, w.busy = s, p, f.reciprocal, s.threads, &f.busy
+	w.solver, w.part, w.reciprocal, w.threads, w.busy = s, p, f.reciprocal, s.threads-f.idle, &f.busy
 	unchecked := checkEvery
 	for _, k := range p.nodes {
 		if k >= f.stopAt.Load() {

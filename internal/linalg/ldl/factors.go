@@ -14,6 +14,7 @@ type factors struct {
 	// reciprocal holds 1/d for a pivot of order one, 0 for a zero pivot, and 1 for a row of a pair.
 	reciprocal []float64
 	workers    []worker
+	idle       int // threads that are left to others
 	// busy counts the workers that have a part. They share all the threads among their updates.
 	busy atomic.Int32
 

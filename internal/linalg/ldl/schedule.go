@@ -19,6 +19,9 @@ var (
 // parallelCost is the cost of a factorization from which threads pay.
 const parallelCost = 1e6
 
+// LeaveIdle makes the next factorizations and solves do without some of their threads, but not without the last.
+func (s *Solver) LeaveIdle(threads int) { s.factors.idle = min(threads, s.threads-1) }
+
 // task is a part while it is being planned.
 type task struct {
 	stage int
@@ -128,7 +131,7 @@ func (s *Solver) factorTree(ctx context.Context, threshold float64, rationed boo
 // together shares out the parts of a stage. It starts worker k on part k,
 // so that the largest fronts keep to the same workers' memory.
 func (f *factors) together(parts []part, do func(*worker, *part)) {
-	workers := min(len(f.workers), len(parts))
+	workers := min(len(f.workers)-f.idle, len(parts))
 	f.busy.Store(int32(workers))
 	var taken atomic.Int32
 	var group sync.WaitGroup
