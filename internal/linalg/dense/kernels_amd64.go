@@ -24,3 +24,21 @@ func addScaledAVX2(dst []float64, x []float64, alpha float64)
 
 //go:noescape
 func dotAVX2(x []float64, y []float64) float64
+
+//go:noescape
+func eliminateSinglesAVX512(a *float64, n int, stride int, from int, end int, threshold float64, least float64) int
+
+//go:noescape
+func eliminatePairAVX512(a *float64, n int, stride int, k int, p float64, q float64, r float64, limit float64) int
+
+//go:noescape
+func packColumnsAVX512(dst *float64, a *float64, n int, stride int, top int, count int)
+
+//go:noescape
+func addPackedAVX512(a *float64, packed *float64, n int, stride int, rows uint64)
+
+//go:noescape
+func forwardAVX512(x *float64, rows *int32, l *float64, n int, pivots int)
+
+//go:noescape
+func backwardAVX512(x *float64, rows *int32, l *float64, n int, pivots int, entries int)

@@ -862,3 +862,1729 @@ one_done:
 	VZEROUPPER
 	MOVSD X0, ret+48(FP)
 	RET
+
+// func eliminateSinglesAVX512(a *float64, n int, stride int, from int, end int, threshold float64, least float64) int
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI, BMI2, SSE2
+TEXT ·eliminateSinglesAVX512(SB), NOSPLIT, $0-64
+	MOVQ         a+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         stride+16(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         from+24(FP), BX
+	MOVQ         end+32(FP), SI
+	MOVSD        threshold+40(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        least+48(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         $0x7fffffffffffffff, DI
+	VPBROADCASTQ DI, Z2
+	MOVQ         $0x3ff0000000000000, DI
+	VPBROADCASTQ DI, Z3
+	MOVQ         $-1, DI
+	BZHIQ        CX, DI, DI
+	MOVQ         $-1, R8
+	BZHIQ        BX, R8, R8
+	XORQ         R8, DI
+	CMPQ         CX, $0x00000008
+	JG           larger_1
+
+pivot_1:
+	CMPQ         BX, SI
+	JGE          end
+	BLSRQ        DI, DI
+	MOVQ         BX, CX
+	IMULQ        DX, CX
+	ADDQ         AX, CX
+	KMOVD        DI, K1
+	VMOVUPD.Z    (CX), K1, Z6
+	VBROADCASTSD (CX)(BX*8), Z4
+	VDIVSD       X4, X3, X5
+	VBROADCASTSD X5, Z5
+	VANDPD       Z6, Z2, Z7
+	VMULPD       Z0, Z7, Z7
+	VMAXPD       Z7, Z1, Z7
+	VANDPD       Z4, Z2, Z4
+	VCMPPD       $0x06, Z4, Z7, K2
+	KORTESTB     K2, K2
+	JNE          end
+	VXORPD       Z4, Z4, Z4
+	XORQ         R8, R8
+	VCMPPD       $0x04, Z4, Z6, K2
+	KMOVB        K2, R9
+	SHLQ         $0x00, R9
+	ORQ          R9, R8
+	VMULPD       Z5, Z6, Z6
+	TESTQ        R8, R8
+	JE           update_1_done
+
+update_1:
+	TZCNTQ       R8, R9
+	MOVQ         R9, R10
+	IMULQ        DX, R10
+	ADDQ         AX, R10
+	VBROADCASTSD (CX)(R9*8), Z4
+	VMOVUPD      (R10), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (R10)
+	BLSRQ        R8, R8
+	JNE          update_1
+
+update_1_done:
+	VMOVUPD Z6, K1, (CX)
+	INCQ    BX
+	JMP     pivot_1
+	JMP end
+
+larger_1:
+	CMPQ CX, $0x00000010
+	JG   larger_2
+
+pivot_2:
+	CMPQ         BX, SI
+	JGE          end
+	BLSRQ        DI, DI
+	MOVQ         BX, CX
+	IMULQ        DX, CX
+	ADDQ         AX, CX
+	KMOVD        DI, K1
+	KSHIFTRD     $0x08, K1, K2
+	VMOVUPD.Z    (CX), K1, Z6
+	VMOVUPD.Z    64(CX), K2, Z7
+	VBROADCASTSD (CX)(BX*8), Z4
+	VDIVSD       X4, X3, X5
+	VBROADCASTSD X5, Z5
+	VANDPD       Z6, Z2, Z8
+	VANDPD       Z7, Z2, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMULPD       Z0, Z8, Z8
+	VMAXPD       Z8, Z1, Z8
+	VANDPD       Z4, Z2, Z4
+	VCMPPD       $0x06, Z4, Z8, K3
+	KORTESTB     K3, K3
+	JNE          end
+	VXORPD       Z4, Z4, Z4
+	XORQ         R8, R8
+	VCMPPD       $0x04, Z4, Z6, K3
+	KMOVB        K3, R9
+	SHLQ         $0x00, R9
+	ORQ          R9, R8
+	VCMPPD       $0x04, Z4, Z7, K3
+	KMOVB        K3, R9
+	SHLQ         $0x08, R9
+	ORQ          R9, R8
+	VMULPD       Z5, Z6, Z6
+	VMULPD       Z5, Z7, Z7
+	TESTQ        R8, R8
+	JE           update_2_done
+
+update_2:
+	TZCNTQ       R8, R9
+	MOVQ         R9, R10
+	IMULQ        DX, R10
+	ADDQ         AX, R10
+	VBROADCASTSD (CX)(R9*8), Z4
+	VMOVUPD      (R10), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (R10)
+	VMOVUPD      64(R10), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, 64(R10)
+	BLSRQ        R8, R8
+	JNE          update_2
+
+update_2_done:
+	VMOVUPD Z6, K1, (CX)
+	VMOVUPD Z7, K2, 64(CX)
+	INCQ    BX
+	JMP     pivot_2
+	JMP end
+
+larger_2:
+	CMPQ CX, $0x00000018
+	JG   larger_3
+
+pivot_3:
+	CMPQ         BX, SI
+	JGE          end
+	BLSRQ        DI, DI
+	MOVQ         BX, CX
+	IMULQ        DX, CX
+	ADDQ         AX, CX
+	KMOVD        DI, K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	VMOVUPD.Z    (CX), K1, Z6
+	VMOVUPD.Z    64(CX), K2, Z7
+	VMOVUPD.Z    128(CX), K3, Z8
+	VBROADCASTSD (CX)(BX*8), Z4
+	VDIVSD       X4, X3, X5
+	VBROADCASTSD X5, Z5
+	VANDPD       Z6, Z2, Z9
+	VANDPD       Z7, Z2, Z10
+	VMAXPD       Z10, Z9, Z9
+	VANDPD       Z8, Z2, Z10
+	VMAXPD       Z10, Z9, Z9
+	VMULPD       Z0, Z9, Z9
+	VMAXPD       Z9, Z1, Z9
+	VANDPD       Z4, Z2, Z4
+	VCMPPD       $0x06, Z4, Z9, K4
+	KORTESTB     K4, K4
+	JNE          end
+	VXORPD       Z4, Z4, Z4
+	XORQ         R8, R8
+	VCMPPD       $0x04, Z4, Z6, K4
+	KMOVB        K4, R9
+	SHLQ         $0x00, R9
+	ORQ          R9, R8
+	VCMPPD       $0x04, Z4, Z7, K4
+	KMOVB        K4, R9
+	SHLQ         $0x08, R9
+	ORQ          R9, R8
+	VCMPPD       $0x04, Z4, Z8, K4
+	KMOVB        K4, R9
+	SHLQ         $0x10, R9
+	ORQ          R9, R8
+	VMULPD       Z5, Z6, Z6
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z5, Z8, Z8
+	TESTQ        R8, R8
+	JE           update_3_done
+
+update_3:
+	TZCNTQ       R8, R9
+	MOVQ         R9, R10
+	IMULQ        DX, R10
+	ADDQ         AX, R10
+	VBROADCASTSD (CX)(R9*8), Z4
+	VMOVUPD      (R10), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (R10)
+	VMOVUPD      64(R10), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      128(R10), Z5
+	VFNMADD231PD Z8, Z4, Z5
+	VMOVUPD      Z5, 128(R10)
+	BLSRQ        R8, R8
+	JNE          update_3
+
+update_3_done:
+	VMOVUPD Z6, K1, (CX)
+	VMOVUPD Z7, K2, 64(CX)
+	VMOVUPD Z8, K3, 128(CX)
+	INCQ    BX
+	JMP     pivot_3
+	JMP end
+
+larger_3:
+pivot_4:
+	CMPQ         BX, SI
+	JGE          end
+	BLSRQ        DI, DI
+	MOVQ         BX, CX
+	IMULQ        DX, CX
+	ADDQ         AX, CX
+	KMOVD        DI, K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VMOVUPD.Z    (CX), K1, Z6
+	VMOVUPD.Z    64(CX), K2, Z7
+	VMOVUPD.Z    128(CX), K3, Z8
+	VMOVUPD.Z    192(CX), K4, Z9
+	VBROADCASTSD (CX)(BX*8), Z4
+	VDIVSD       X4, X3, X5
+	VBROADCASTSD X5, Z5
+	VANDPD       Z6, Z2, Z10
+	VANDPD       Z7, Z2, Z11
+	VMAXPD       Z11, Z10, Z10
+	VANDPD       Z8, Z2, Z11
+	VMAXPD       Z11, Z10, Z10
+	VANDPD       Z9, Z2, Z11
+	VMAXPD       Z11, Z10, Z10
+	VMULPD       Z0, Z10, Z10
+	VMAXPD       Z10, Z1, Z10
+	VANDPD       Z4, Z2, Z4
+	VCMPPD       $0x06, Z4, Z10, K5
+	KORTESTB     K5, K5
+	JNE          end
+	VXORPD       Z4, Z4, Z4
+	XORQ         R8, R8
+	VCMPPD       $0x04, Z4, Z6, K5
+	KMOVB        K5, R9
+	SHLQ         $0x00, R9
+	ORQ          R9, R8
+	VCMPPD       $0x04, Z4, Z7, K5
+	KMOVB        K5, R9
+	SHLQ         $0x08, R9
+	ORQ          R9, R8
+	VCMPPD       $0x04, Z4, Z8, K5
+	KMOVB        K5, R9
+	SHLQ         $0x10, R9
+	ORQ          R9, R8
+	VCMPPD       $0x04, Z4, Z9, K5
+	KMOVB        K5, R9
+	SHLQ         $0x18, R9
+	ORQ          R9, R8
+	VMULPD       Z5, Z6, Z6
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z5, Z8, Z8
+	VMULPD       Z5, Z9, Z9
+	TESTQ        R8, R8
+	JE           update_4_done
+
+update_4:
+	TZCNTQ       R8, R9
+	MOVQ         R9, R10
+	IMULQ        DX, R10
+	ADDQ         AX, R10
+	VBROADCASTSD (CX)(R9*8), Z4
+	VMOVUPD      (R10), Z5
+	VFNMADD231PD Z6, Z4, Z5
+	VMOVUPD      Z5, (R10)
+	VMOVUPD      64(R10), Z5
+	VFNMADD231PD Z7, Z4, Z5
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      128(R10), Z5
+	VFNMADD231PD Z8, Z4, Z5
+	VMOVUPD      Z5, 128(R10)
+	VMOVUPD      192(R10), Z5
+	VFNMADD231PD Z9, Z4, Z5
+	VMOVUPD      Z5, 192(R10)
+	BLSRQ        R8, R8
+	JNE          update_4
+
+update_4_done:
+	VMOVUPD Z6, K1, (CX)
+	VMOVUPD Z7, K2, 64(CX)
+	VMOVUPD Z8, K3, 128(CX)
+	VMOVUPD Z9, K4, 192(CX)
+	INCQ    BX
+	JMP     pivot_4
+
+end:
+	VZEROUPPER
+	MOVQ BX, ret+56(FP)
+	RET
+
+// func eliminatePairAVX512(a *float64, n int, stride int, k int, p float64, q float64, r float64, limit float64) int
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, BMI, BMI2, SSE2
+TEXT ·eliminatePairAVX512(SB), NOSPLIT, $0-72
+	MOVQ         a+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         stride+16(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         k+24(FP), BX
+	MOVSD        p+32(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        q+40(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        r+48(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVSD        limit+56(FP), X3
+	VBROADCASTSD X3, Z3
+	MOVQ         $0x7fffffffffffffff, SI
+	VPBROADCASTQ SI, Z4
+	XORQ         SI, SI
+	MOVQ         BX, DI
+	IMULQ        DX, DI
+	ADDQ         AX, DI
+	MOVQ         DI, R8
+	ADDQ         DX, R8
+	ADDQ         $0x02, BX
+	MOVQ         $-1, R9
+	BZHIQ        CX, R9, R9
+	MOVQ         $-1, R10
+	BZHIQ        BX, R10, R10
+	XORQ         R10, R9
+	CMPQ         CX, $0x00000008
+	JG           larger_1
+	KMOVD        R9, K1
+	VMOVUPD.Z    (DI), K1, Z6
+	VMOVUPD.Z    (R8), K1, Z7
+	VXORPD       Z5, Z5, Z5
+	XORQ         CX, CX
+	VCMPPD       $0x04, Z5, Z6, K2
+	KMOVB        K2, BX
+	SHLQ         $0x00, BX
+	ORQ          BX, CX
+	VXORPD       Z5, Z5, Z5
+	XORQ         BX, BX
+	VCMPPD       $0x04, Z5, Z7, K2
+	KMOVB        K2, R9
+	SHLQ         $0x00, R9
+	ORQ          R9, BX
+	ORQ          BX, CX
+	VXORPD       Z5, Z5, Z5
+	VMULPD       Z0, Z6, Z0
+	VMULPD       Z1, Z7, Z8
+	VANDPD       Z0, Z4, Z9
+	VANDPD       Z8, Z4, Z10
+	VADDPD       Z10, Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	VADDPD       Z8, Z0, Z0
+	VMULPD       Z1, Z6, Z1
+	VMULPD       Z2, Z7, Z2
+	VANDPD       Z1, Z4, Z6
+	VANDPD       Z2, Z4, Z4
+	VADDPD       Z4, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VADDPD       Z2, Z1, Z1
+	VCMPPD       $0x06, Z3, Z5, K2
+	KORTESTB     K2, K2
+	JNE          end
+	TESTQ        CX, CX
+	JE           update_1_done
+
+update_1:
+	TZCNTQ       CX, BX
+	MOVQ         BX, R9
+	IMULQ        DX, R9
+	ADDQ         AX, R9
+	VBROADCASTSD (DI)(BX*8), Z2
+	VBROADCASTSD (R8)(BX*8), Z3
+	VMOVUPD      (R9), Z4
+	VFNMADD231PD Z0, Z2, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMOVUPD      Z4, (R9)
+	BLSRQ        CX, CX
+	JNE          update_1
+
+update_1_done:
+	VMOVUPD Z0, K1, (DI)
+	VMOVUPD Z1, K1, (R8)
+	INCQ    SI
+	JMP     end
+
+larger_1:
+	CMPQ      CX, $0x00000010
+	JG        larger_2
+	KMOVD     R9, K1
+	KSHIFTRD  $0x08, K1, K2
+	VMOVUPD.Z (DI), K1, Z6
+	VMOVUPD.Z 64(DI), K2, Z7
+	VMOVUPD.Z (R8), K1, Z8
+	VMOVUPD.Z 64(R8), K2, Z9
+	VXORPD    Z5, Z5, Z5
+	XORQ      CX, CX
+	VCMPPD    $0x04, Z5, Z6, K3
+	KMOVB     K3, BX
+	SHLQ      $0x00, BX
+	ORQ       BX, CX
+	VCMPPD    $0x04, Z5, Z7, K3
+	KMOVB     K3, BX
+	SHLQ      $0x08, BX
+	ORQ       BX, CX
+	VXORPD    Z5, Z5, Z5
+	XORQ      BX, BX
+	VCMPPD    $0x04, Z5, Z8, K3
+	KMOVB     K3, R9
+	SHLQ      $0x00, R9
+	ORQ       R9, BX
+	VCMPPD    $0x04, Z5, Z9, K3
+	KMOVB     K3, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, BX
+	ORQ       BX, CX
+	VXORPD    Z5, Z5, Z5
+	VMULPD    Z0, Z6, Z10
+	VMULPD    Z1, Z8, Z11
+	VANDPD    Z10, Z4, Z12
+	VANDPD    Z11, Z4, Z13
+	VADDPD    Z13, Z12, Z12
+	VMAXPD    Z12, Z5, Z5
+	VADDPD    Z11, Z10, Z10
+	VMULPD    Z0, Z7, Z0
+	VMULPD    Z1, Z9, Z11
+	VANDPD    Z0, Z4, Z12
+	VANDPD    Z11, Z4, Z13
+	VADDPD    Z13, Z12, Z12
+	VMAXPD    Z12, Z5, Z5
+	VADDPD    Z11, Z0, Z0
+	VMULPD    Z1, Z6, Z6
+	VMULPD    Z2, Z8, Z8
+	VANDPD    Z6, Z4, Z11
+	VANDPD    Z8, Z4, Z12
+	VADDPD    Z12, Z11, Z11
+	VMAXPD    Z11, Z5, Z5
+	VADDPD    Z8, Z6, Z6
+	VMULPD    Z1, Z7, Z1
+	VMULPD    Z2, Z9, Z2
+	VANDPD    Z1, Z4, Z7
+	VANDPD    Z2, Z4, Z4
+	VADDPD    Z4, Z7, Z7
+	VMAXPD    Z7, Z5, Z5
+	VADDPD    Z2, Z1, Z1
+	VCMPPD    $0x06, Z3, Z5, K3
+	KORTESTB  K3, K3
+	JNE       end
+	TESTQ     CX, CX
+	JE        update_2_done
+
+update_2:
+	TZCNTQ       CX, BX
+	MOVQ         BX, R9
+	IMULQ        DX, R9
+	ADDQ         AX, R9
+	VBROADCASTSD (DI)(BX*8), Z2
+	VBROADCASTSD (R8)(BX*8), Z3
+	VMOVUPD      (R9), Z4
+	VFNMADD231PD Z10, Z2, Z4
+	VFNMADD231PD Z6, Z3, Z4
+	VMOVUPD      Z4, (R9)
+	VMOVUPD      64(R9), Z4
+	VFNMADD231PD Z0, Z2, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMOVUPD      Z4, 64(R9)
+	BLSRQ        CX, CX
+	JNE          update_2
+
+update_2_done:
+	VMOVUPD Z10, K1, (DI)
+	VMOVUPD Z6, K1, (R8)
+	VMOVUPD Z0, K2, 64(DI)
+	VMOVUPD Z1, K2, 64(R8)
+	INCQ    SI
+	JMP     end
+
+larger_2:
+	CMPQ      CX, $0x00000018
+	JG        larger_3
+	KMOVD     R9, K1
+	KSHIFTRD  $0x08, K1, K2
+	KSHIFTRD  $0x10, K1, K3
+	VMOVUPD.Z (DI), K1, Z6
+	VMOVUPD.Z 64(DI), K2, Z7
+	VMOVUPD.Z 128(DI), K3, Z8
+	VMOVUPD.Z (R8), K1, Z9
+	VMOVUPD.Z 64(R8), K2, Z10
+	VMOVUPD.Z 128(R8), K3, Z11
+	VXORPD    Z5, Z5, Z5
+	XORQ      CX, CX
+	VCMPPD    $0x04, Z5, Z6, K4
+	KMOVB     K4, BX
+	SHLQ      $0x00, BX
+	ORQ       BX, CX
+	VCMPPD    $0x04, Z5, Z7, K4
+	KMOVB     K4, BX
+	SHLQ      $0x08, BX
+	ORQ       BX, CX
+	VCMPPD    $0x04, Z5, Z8, K4
+	KMOVB     K4, BX
+	SHLQ      $0x10, BX
+	ORQ       BX, CX
+	VXORPD    Z5, Z5, Z5
+	XORQ      BX, BX
+	VCMPPD    $0x04, Z5, Z9, K4
+	KMOVB     K4, R9
+	SHLQ      $0x00, R9
+	ORQ       R9, BX
+	VCMPPD    $0x04, Z5, Z10, K4
+	KMOVB     K4, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, BX
+	VCMPPD    $0x04, Z5, Z11, K4
+	KMOVB     K4, R9
+	SHLQ      $0x10, R9
+	ORQ       R9, BX
+	ORQ       BX, CX
+	VXORPD    Z5, Z5, Z5
+	VMULPD    Z0, Z6, Z12
+	VMULPD    Z1, Z9, Z13
+	VANDPD    Z12, Z4, Z14
+	VANDPD    Z13, Z4, Z15
+	VADDPD    Z15, Z14, Z14
+	VMAXPD    Z14, Z5, Z5
+	VADDPD    Z13, Z12, Z12
+	VMULPD    Z0, Z7, Z13
+	VMULPD    Z1, Z10, Z14
+	VANDPD    Z13, Z4, Z15
+	VANDPD    Z14, Z4, Z16
+	VADDPD    Z16, Z15, Z15
+	VMAXPD    Z15, Z5, Z5
+	VADDPD    Z14, Z13, Z13
+	VMULPD    Z0, Z8, Z0
+	VMULPD    Z1, Z11, Z14
+	VANDPD    Z0, Z4, Z15
+	VANDPD    Z14, Z4, Z16
+	VADDPD    Z16, Z15, Z15
+	VMAXPD    Z15, Z5, Z5
+	VADDPD    Z14, Z0, Z0
+	VMULPD    Z1, Z6, Z6
+	VMULPD    Z2, Z9, Z9
+	VANDPD    Z6, Z4, Z14
+	VANDPD    Z9, Z4, Z15
+	VADDPD    Z15, Z14, Z14
+	VMAXPD    Z14, Z5, Z5
+	VADDPD    Z9, Z6, Z6
+	VMULPD    Z1, Z7, Z7
+	VMULPD    Z2, Z10, Z9
+	VANDPD    Z7, Z4, Z10
+	VANDPD    Z9, Z4, Z14
+	VADDPD    Z14, Z10, Z10
+	VMAXPD    Z10, Z5, Z5
+	VADDPD    Z9, Z7, Z7
+	VMULPD    Z1, Z8, Z1
+	VMULPD    Z2, Z11, Z2
+	VANDPD    Z1, Z4, Z8
+	VANDPD    Z2, Z4, Z4
+	VADDPD    Z4, Z8, Z8
+	VMAXPD    Z8, Z5, Z5
+	VADDPD    Z2, Z1, Z1
+	VCMPPD    $0x06, Z3, Z5, K4
+	KORTESTB  K4, K4
+	JNE       end
+	TESTQ     CX, CX
+	JE        update_3_done
+
+update_3:
+	TZCNTQ       CX, BX
+	MOVQ         BX, R9
+	IMULQ        DX, R9
+	ADDQ         AX, R9
+	VBROADCASTSD (DI)(BX*8), Z2
+	VBROADCASTSD (R8)(BX*8), Z3
+	VMOVUPD      (R9), Z4
+	VFNMADD231PD Z12, Z2, Z4
+	VFNMADD231PD Z6, Z3, Z4
+	VMOVUPD      Z4, (R9)
+	VMOVUPD      64(R9), Z4
+	VFNMADD231PD Z13, Z2, Z4
+	VFNMADD231PD Z7, Z3, Z4
+	VMOVUPD      Z4, 64(R9)
+	VMOVUPD      128(R9), Z4
+	VFNMADD231PD Z0, Z2, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMOVUPD      Z4, 128(R9)
+	BLSRQ        CX, CX
+	JNE          update_3
+
+update_3_done:
+	VMOVUPD Z12, K1, (DI)
+	VMOVUPD Z6, K1, (R8)
+	VMOVUPD Z13, K2, 64(DI)
+	VMOVUPD Z7, K2, 64(R8)
+	VMOVUPD Z0, K3, 128(DI)
+	VMOVUPD Z1, K3, 128(R8)
+	INCQ    SI
+	JMP     end
+
+larger_3:
+	KMOVD     R9, K1
+	KSHIFTRD  $0x08, K1, K2
+	KSHIFTRD  $0x10, K1, K3
+	KSHIFTRD  $0x18, K1, K4
+	VMOVUPD.Z (DI), K1, Z6
+	VMOVUPD.Z 64(DI), K2, Z7
+	VMOVUPD.Z 128(DI), K3, Z8
+	VMOVUPD.Z 192(DI), K4, Z9
+	VMOVUPD.Z (R8), K1, Z10
+	VMOVUPD.Z 64(R8), K2, Z11
+	VMOVUPD.Z 128(R8), K3, Z12
+	VMOVUPD.Z 192(R8), K4, Z13
+	VXORPD    Z5, Z5, Z5
+	XORQ      CX, CX
+	VCMPPD    $0x04, Z5, Z6, K5
+	KMOVB     K5, BX
+	SHLQ      $0x00, BX
+	ORQ       BX, CX
+	VCMPPD    $0x04, Z5, Z7, K5
+	KMOVB     K5, BX
+	SHLQ      $0x08, BX
+	ORQ       BX, CX
+	VCMPPD    $0x04, Z5, Z8, K5
+	KMOVB     K5, BX
+	SHLQ      $0x10, BX
+	ORQ       BX, CX
+	VCMPPD    $0x04, Z5, Z9, K5
+	KMOVB     K5, BX
+	SHLQ      $0x18, BX
+	ORQ       BX, CX
+	VXORPD    Z5, Z5, Z5
+	XORQ      BX, BX
+	VCMPPD    $0x04, Z5, Z10, K5
+	KMOVB     K5, R9
+	SHLQ      $0x00, R9
+	ORQ       R9, BX
+	VCMPPD    $0x04, Z5, Z11, K5
+	KMOVB     K5, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, BX
+	VCMPPD    $0x04, Z5, Z12, K5
+	KMOVB     K5, R9
+	SHLQ      $0x10, R9
+	ORQ       R9, BX
+	VCMPPD    $0x04, Z5, Z13, K5
+	KMOVB     K5, R9
+	SHLQ      $0x18, R9
+	ORQ       R9, BX
+	ORQ       BX, CX
+	VXORPD    Z5, Z5, Z5
+	VMULPD    Z0, Z6, Z14
+	VMULPD    Z1, Z10, Z15
+	VANDPD    Z14, Z4, Z16
+	VANDPD    Z15, Z4, Z17
+	VADDPD    Z17, Z16, Z16
+	VMAXPD    Z16, Z5, Z5
+	VADDPD    Z15, Z14, Z14
+	VMULPD    Z0, Z7, Z15
+	VMULPD    Z1, Z11, Z16
+	VANDPD    Z15, Z4, Z17
+	VANDPD    Z16, Z4, Z18
+	VADDPD    Z18, Z17, Z17
+	VMAXPD    Z17, Z5, Z5
+	VADDPD    Z16, Z15, Z15
+	VMULPD    Z0, Z8, Z16
+	VMULPD    Z1, Z12, Z17
+	VANDPD    Z16, Z4, Z18
+	VANDPD    Z17, Z4, Z19
+	VADDPD    Z19, Z18, Z18
+	VMAXPD    Z18, Z5, Z5
+	VADDPD    Z17, Z16, Z16
+	VMULPD    Z0, Z9, Z0
+	VMULPD    Z1, Z13, Z17
+	VANDPD    Z0, Z4, Z18
+	VANDPD    Z17, Z4, Z19
+	VADDPD    Z19, Z18, Z18
+	VMAXPD    Z18, Z5, Z5
+	VADDPD    Z17, Z0, Z0
+	VMULPD    Z1, Z6, Z6
+	VMULPD    Z2, Z10, Z10
+	VANDPD    Z6, Z4, Z17
+	VANDPD    Z10, Z4, Z18
+	VADDPD    Z18, Z17, Z17
+	VMAXPD    Z17, Z5, Z5
+	VADDPD    Z10, Z6, Z6
+	VMULPD    Z1, Z7, Z7
+	VMULPD    Z2, Z11, Z10
+	VANDPD    Z7, Z4, Z11
+	VANDPD    Z10, Z4, Z17
+	VADDPD    Z17, Z11, Z11
+	VMAXPD    Z11, Z5, Z5
+	VADDPD    Z10, Z7, Z7
+	VMULPD    Z1, Z8, Z8
+	VMULPD    Z2, Z12, Z10
+	VANDPD    Z8, Z4, Z11
+	VANDPD    Z10, Z4, Z12
+	VADDPD    Z12, Z11, Z11
+	VMAXPD    Z11, Z5, Z5
+	VADDPD    Z10, Z8, Z8
+	VMULPD    Z1, Z9, Z1
+	VMULPD    Z2, Z13, Z2
+	VANDPD    Z1, Z4, Z9
+	VANDPD    Z2, Z4, Z4
+	VADDPD    Z4, Z9, Z9
+	VMAXPD    Z9, Z5, Z5
+	VADDPD    Z2, Z1, Z1
+	VCMPPD    $0x06, Z3, Z5, K5
+	KORTESTB  K5, K5
+	JNE       end
+	TESTQ     CX, CX
+	JE        update_4_done
+
+update_4:
+	TZCNTQ       CX, BX
+	MOVQ         BX, R9
+	IMULQ        DX, R9
+	ADDQ         AX, R9
+	VBROADCASTSD (DI)(BX*8), Z2
+	VBROADCASTSD (R8)(BX*8), Z3
+	VMOVUPD      (R9), Z4
+	VFNMADD231PD Z14, Z2, Z4
+	VFNMADD231PD Z6, Z3, Z4
+	VMOVUPD      Z4, (R9)
+	VMOVUPD      64(R9), Z4
+	VFNMADD231PD Z15, Z2, Z4
+	VFNMADD231PD Z7, Z3, Z4
+	VMOVUPD      Z4, 64(R9)
+	VMOVUPD      128(R9), Z4
+	VFNMADD231PD Z16, Z2, Z4
+	VFNMADD231PD Z8, Z3, Z4
+	VMOVUPD      Z4, 128(R9)
+	VMOVUPD      192(R9), Z4
+	VFNMADD231PD Z0, Z2, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMOVUPD      Z4, 192(R9)
+	BLSRQ        CX, CX
+	JNE          update_4
+
+update_4_done:
+	VMOVUPD Z14, K1, (DI)
+	VMOVUPD Z6, K1, (R8)
+	VMOVUPD Z15, K2, 64(DI)
+	VMOVUPD Z7, K2, 64(R8)
+	VMOVUPD Z16, K3, 128(DI)
+	VMOVUPD Z8, K3, 128(R8)
+	VMOVUPD Z0, K4, 192(DI)
+	VMOVUPD Z1, K4, 192(R8)
+	INCQ    SI
+
+end:
+	VZEROUPPER
+	MOVQ SI, ret+64(FP)
+	RET
+
+// func packColumnsAVX512(dst *float64, a *float64, n int, stride int, top int, count int)
+// Requires: AVX, AVX512BW, AVX512F, BMI, BMI2
+TEXT ·packColumnsAVX512(SB), NOSPLIT, $0-48
+	MOVQ  dst+0(FP), AX
+	MOVQ  a+8(FP), CX
+	MOVQ  n+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  top+32(FP), SI
+	MOVQ  count+40(FP), DI
+	MOVQ  $-1, R8
+	BZHIQ DX, R8, R8
+	MOVQ  $-1, R9
+	BZHIQ SI, R9, R9
+	XORQ  R9, R8
+	CMPQ  DX, $0x00000008
+	JG    larger_1
+
+column_1:
+	CMPQ    DI, $0x00000001
+	JL      column_1_done
+	MOVQ    SI, R9
+	SHLQ    $0x03, R9
+	SUBQ    R9, AX
+	KMOVD   R8, K1
+	VMOVUPD (CX), Z0
+	VMOVUPD Z0, K1, (AX)
+	LEAQ    (AX)(DX*8), AX
+	ADDQ    BX, CX
+	INCQ    SI
+	BLSRQ   R8, R8
+	SUBQ    $0x00000001, DI
+	JMP     column_1
+
+column_1_done:
+	JMP end
+
+larger_1:
+	CMPQ DX, $0x00000010
+	JG   larger_2
+
+column_2:
+	CMPQ     DI, $0x00000001
+	JL       column_2_done
+	MOVQ     SI, R9
+	SHLQ     $0x03, R9
+	SUBQ     R9, AX
+	KMOVD    R8, K1
+	KSHIFTRD $0x08, K1, K2
+	VMOVUPD  (CX), Z0
+	VMOVUPD  Z0, K1, (AX)
+	VMOVUPD  64(CX), Z0
+	VMOVUPD  Z0, K2, 64(AX)
+	LEAQ     (AX)(DX*8), AX
+	ADDQ     BX, CX
+	INCQ     SI
+	BLSRQ    R8, R8
+	SUBQ     $0x00000001, DI
+	JMP      column_2
+
+column_2_done:
+	JMP end
+
+larger_2:
+	CMPQ DX, $0x00000018
+	JG   larger_3
+
+column_3:
+	CMPQ     DI, $0x00000001
+	JL       column_3_done
+	MOVQ     SI, R9
+	SHLQ     $0x03, R9
+	SUBQ     R9, AX
+	KMOVD    R8, K1
+	KSHIFTRD $0x08, K1, K2
+	KSHIFTRD $0x10, K1, K3
+	VMOVUPD  (CX), Z0
+	VMOVUPD  Z0, K1, (AX)
+	VMOVUPD  64(CX), Z0
+	VMOVUPD  Z0, K2, 64(AX)
+	VMOVUPD  128(CX), Z0
+	VMOVUPD  Z0, K3, 128(AX)
+	LEAQ     (AX)(DX*8), AX
+	ADDQ     BX, CX
+	INCQ     SI
+	BLSRQ    R8, R8
+	SUBQ     $0x00000001, DI
+	JMP      column_3
+
+column_3_done:
+	JMP end
+
+larger_3:
+column_4:
+	CMPQ     DI, $0x00000001
+	JL       column_4_done
+	MOVQ     SI, R9
+	SHLQ     $0x03, R9
+	SUBQ     R9, AX
+	KMOVD    R8, K1
+	KSHIFTRD $0x08, K1, K2
+	KSHIFTRD $0x10, K1, K3
+	KSHIFTRD $0x18, K1, K4
+	VMOVUPD  (CX), Z0
+	VMOVUPD  Z0, K1, (AX)
+	VMOVUPD  64(CX), Z0
+	VMOVUPD  Z0, K2, 64(AX)
+	VMOVUPD  128(CX), Z0
+	VMOVUPD  Z0, K3, 128(AX)
+	VMOVUPD  192(CX), Z0
+	VMOVUPD  Z0, K4, 192(AX)
+	LEAQ     (AX)(DX*8), AX
+	ADDQ     BX, CX
+	INCQ     SI
+	BLSRQ    R8, R8
+	SUBQ     $0x00000001, DI
+	JMP      column_4
+
+column_4_done:
+end:
+	VZEROUPPER
+	RET
+
+// func addPackedAVX512(a *float64, packed *float64, n int, stride int, rows uint64)
+// Requires: AVX, AVX512BW, AVX512F, BMI, POPCNT
+TEXT ·addPackedAVX512(SB), NOSPLIT, $0-40
+	MOVQ  a+0(FP), AX
+	MOVQ  packed+8(FP), CX
+	MOVQ  n+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  rows+32(FP), SI
+	CMPQ  DX, $0x00000008
+	JG    larger_1
+	TESTQ SI, SI
+	JE    column_1_done
+
+column_1:
+	TZCNTQ      SI, DX
+	IMULQ       BX, DX
+	ADDQ        AX, DX
+	KMOVD       SI, K1
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K1, Z0
+	VADDPD      (DX), Z0, Z0
+	VMOVUPD     Z0, (DX)
+	ANDL        $0x000000ff, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	BLSRQ       SI, SI
+	JNE         column_1
+
+column_1_done:
+	JMP end
+
+larger_1:
+	CMPQ  DX, $0x00000010
+	JG    larger_2
+	TESTQ SI, SI
+	JE    column_2_done
+
+column_2:
+	TZCNTQ      SI, DX
+	IMULQ       BX, DX
+	ADDQ        AX, DX
+	KMOVD       SI, K1
+	KSHIFTRD    $0x08, K1, K2
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K1, Z0
+	VADDPD      (DX), Z0, Z0
+	VMOVUPD     Z0, (DX)
+	ANDL        $0x000000ff, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K2, Z0
+	VADDPD      64(DX), Z0, Z0
+	VMOVUPD     Z0, 64(DX)
+	ANDL        $0x0000ff00, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	BLSRQ       SI, SI
+	JNE         column_2
+
+column_2_done:
+	JMP end
+
+larger_2:
+	CMPQ  DX, $0x00000018
+	JG    larger_3
+	TESTQ SI, SI
+	JE    column_3_done
+
+column_3:
+	TZCNTQ      SI, DX
+	IMULQ       BX, DX
+	ADDQ        AX, DX
+	KMOVD       SI, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K1, Z0
+	VADDPD      (DX), Z0, Z0
+	VMOVUPD     Z0, (DX)
+	ANDL        $0x000000ff, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K2, Z0
+	VADDPD      64(DX), Z0, Z0
+	VMOVUPD     Z0, 64(DX)
+	ANDL        $0x0000ff00, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K3, Z0
+	VADDPD      128(DX), Z0, Z0
+	VMOVUPD     Z0, 128(DX)
+	ANDL        $0x00ff0000, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	BLSRQ       SI, SI
+	JNE         column_3
+
+column_3_done:
+	JMP end
+
+larger_3:
+	TESTQ SI, SI
+	JE    column_4_done
+
+column_4:
+	TZCNTQ      SI, DX
+	IMULQ       BX, DX
+	ADDQ        AX, DX
+	KMOVD       SI, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KSHIFTRD    $0x18, K1, K4
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K1, Z0
+	VADDPD      (DX), Z0, Z0
+	VMOVUPD     Z0, (DX)
+	ANDL        $0x000000ff, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K2, Z0
+	VADDPD      64(DX), Z0, Z0
+	VMOVUPD     Z0, 64(DX)
+	ANDL        $0x0000ff00, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K3, Z0
+	VADDPD      128(DX), Z0, Z0
+	VMOVUPD     Z0, 128(DX)
+	ANDL        $0x00ff0000, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	MOVQ        SI, DI
+	VEXPANDPD.Z (CX), K4, Z0
+	VADDPD      192(DX), Z0, Z0
+	VMOVUPD     Z0, 192(DX)
+	ANDL        $0xff000000, DI
+	POPCNTQ     DI, DI
+	LEAQ        (CX)(DI*8), CX
+	BLSRQ       SI, SI
+	JNE         column_4
+
+column_4_done:
+end:
+	VZEROUPPER
+	RET
+
+// func forwardAVX512(x *float64, rows *int32, l *float64, n int, pivots int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VL, BMI, BMI2
+TEXT ·forwardAVX512(SB), NOSPLIT, $0-40
+	MOVQ        x+0(FP), AX
+	MOVQ        rows+8(FP), CX
+	MOVQ        l+16(FP), DX
+	MOVQ        n+24(FP), BX
+	MOVQ        pivots+32(FP), SI
+	XORQ        DI, DI
+	SUBQ        $0x08, DX
+	CMPQ        BX, $0x00000008
+	JG          larger_1
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KMOVB       K1, K2
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K2, Z0
+
+pivot_0_1:
+	CMPQ         DI, SI
+	JGE          store_1
+	BLSRQ        R8, R8
+	KMOVD        R8, K2
+	KSHIFTRD     $0x00, K2, K2
+	VPBROADCASTQ DI, Z2
+	VPERMPD      Z0, Z2, Z2
+	VFNMADD231PD (DX), Z2, K2, Z0
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x08
+	JL           pivot_0_1
+
+store_1:
+	VSCATTERDPD Z0, K1, (AX)(Y1*8)
+	JMP         end
+
+larger_1:
+	CMPQ        BX, $0x00000010
+	JG          larger_2
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KMOVB       K1, K3
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K3, Z0
+	KMOVB       K2, K3
+	VMOVDQU32.Z 32(CX), K2, Y3
+	VXORPD      Z2, Z2, Z2
+	VGATHERDPD  (AX)(Y3*8), K3, Z2
+
+pivot_0_2:
+	CMPQ         DI, SI
+	JGE          store_2
+	BLSRQ        R8, R8
+	KMOVD        R8, K3
+	KSHIFTRD     $0x00, K3, K3
+	VPBROADCASTQ DI, Z4
+	VPERMPD      Z0, Z4, Z4
+	VFNMADD231PD (DX), Z4, K3, Z0
+	VFNMADD231PD 64(DX), Z4, K2, Z2
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x08
+	JL           pivot_0_2
+
+pivot_1_2:
+	CMPQ         DI, SI
+	JGE          store_2
+	BLSRQ        R8, R8
+	KMOVD        R8, K3
+	KSHIFTRD     $0x08, K3, K3
+	VPBROADCASTQ DI, Z4
+	VPERMPD      Z2, Z4, Z4
+	VFNMADD231PD 64(DX), Z4, K3, Z2
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x10
+	JL           pivot_1_2
+
+store_2:
+	VSCATTERDPD Z0, K1, (AX)(Y1*8)
+	VSCATTERDPD Z2, K2, (AX)(Y3*8)
+	JMP         end
+
+larger_2:
+	CMPQ        BX, $0x00000018
+	JG          larger_3
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KMOVB       K1, K4
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K4, Z0
+	KMOVB       K2, K4
+	VMOVDQU32.Z 32(CX), K2, Y3
+	VXORPD      Z2, Z2, Z2
+	VGATHERDPD  (AX)(Y3*8), K4, Z2
+	KMOVB       K3, K4
+	VMOVDQU32.Z 64(CX), K3, Y5
+	VXORPD      Z4, Z4, Z4
+	VGATHERDPD  (AX)(Y5*8), K4, Z4
+
+pivot_0_3:
+	CMPQ         DI, SI
+	JGE          store_3
+	BLSRQ        R8, R8
+	KMOVD        R8, K4
+	KSHIFTRD     $0x00, K4, K4
+	VPBROADCASTQ DI, Z6
+	VPERMPD      Z0, Z6, Z6
+	VFNMADD231PD (DX), Z6, K4, Z0
+	VFNMADD231PD 64(DX), Z6, K2, Z2
+	VFNMADD231PD 128(DX), Z6, K3, Z4
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x08
+	JL           pivot_0_3
+
+pivot_1_3:
+	CMPQ         DI, SI
+	JGE          store_3
+	BLSRQ        R8, R8
+	KMOVD        R8, K4
+	KSHIFTRD     $0x08, K4, K4
+	VPBROADCASTQ DI, Z6
+	VPERMPD      Z2, Z6, Z6
+	VFNMADD231PD 64(DX), Z6, K4, Z2
+	VFNMADD231PD 128(DX), Z6, K3, Z4
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x10
+	JL           pivot_1_3
+
+pivot_2_3:
+	CMPQ         DI, SI
+	JGE          store_3
+	BLSRQ        R8, R8
+	KMOVD        R8, K4
+	KSHIFTRD     $0x10, K4, K4
+	VPBROADCASTQ DI, Z6
+	VPERMPD      Z4, Z6, Z6
+	VFNMADD231PD 128(DX), Z6, K4, Z4
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x18
+	JL           pivot_2_3
+
+store_3:
+	VSCATTERDPD Z0, K1, (AX)(Y1*8)
+	VSCATTERDPD Z2, K2, (AX)(Y3*8)
+	VSCATTERDPD Z4, K3, (AX)(Y5*8)
+	JMP         end
+
+larger_3:
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KSHIFTRD    $0x18, K1, K4
+	KMOVB       K1, K5
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K5, Z0
+	KMOVB       K2, K5
+	VMOVDQU32.Z 32(CX), K2, Y3
+	VXORPD      Z2, Z2, Z2
+	VGATHERDPD  (AX)(Y3*8), K5, Z2
+	KMOVB       K3, K5
+	VMOVDQU32.Z 64(CX), K3, Y5
+	VXORPD      Z4, Z4, Z4
+	VGATHERDPD  (AX)(Y5*8), K5, Z4
+	KMOVB       K4, K5
+	VMOVDQU32.Z 96(CX), K4, Y7
+	VXORPD      Z6, Z6, Z6
+	VGATHERDPD  (AX)(Y7*8), K5, Z6
+
+pivot_0_4:
+	CMPQ         DI, SI
+	JGE          store_4
+	BLSRQ        R8, R8
+	KMOVD        R8, K5
+	KSHIFTRD     $0x00, K5, K5
+	VPBROADCASTQ DI, Z8
+	VPERMPD      Z0, Z8, Z8
+	VFNMADD231PD (DX), Z8, K5, Z0
+	VFNMADD231PD 64(DX), Z8, K2, Z2
+	VFNMADD231PD 128(DX), Z8, K3, Z4
+	VFNMADD231PD 192(DX), Z8, K4, Z6
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x08
+	JL           pivot_0_4
+
+pivot_1_4:
+	CMPQ         DI, SI
+	JGE          store_4
+	BLSRQ        R8, R8
+	KMOVD        R8, K5
+	KSHIFTRD     $0x08, K5, K5
+	VPBROADCASTQ DI, Z8
+	VPERMPD      Z2, Z8, Z8
+	VFNMADD231PD 64(DX), Z8, K5, Z2
+	VFNMADD231PD 128(DX), Z8, K3, Z4
+	VFNMADD231PD 192(DX), Z8, K4, Z6
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x10
+	JL           pivot_1_4
+
+pivot_2_4:
+	CMPQ         DI, SI
+	JGE          store_4
+	BLSRQ        R8, R8
+	KMOVD        R8, K5
+	KSHIFTRD     $0x10, K5, K5
+	VPBROADCASTQ DI, Z8
+	VPERMPD      Z4, Z8, Z8
+	VFNMADD231PD 128(DX), Z8, K5, Z4
+	VFNMADD231PD 192(DX), Z8, K4, Z6
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x18
+	JL           pivot_2_4
+
+pivot_3_4:
+	CMPQ         DI, SI
+	JGE          store_4
+	BLSRQ        R8, R8
+	KMOVD        R8, K5
+	KSHIFTRD     $0x18, K5, K5
+	VPBROADCASTQ DI, Z8
+	VPERMPD      Z6, Z8, Z8
+	VFNMADD231PD 192(DX), Z8, K5, Z6
+	INCQ         DI
+	MOVQ         BX, CX
+	SUBQ         DI, CX
+	LEAQ         -8(DX)(CX*8), DX
+	CMPQ         DI, $0x20
+	JL           pivot_3_4
+
+store_4:
+	VSCATTERDPD Z0, K1, (AX)(Y1*8)
+	VSCATTERDPD Z2, K2, (AX)(Y3*8)
+	VSCATTERDPD Z4, K3, (AX)(Y5*8)
+	VSCATTERDPD Z6, K4, (AX)(Y7*8)
+
+end:
+	VZEROUPPER
+	RET
+
+// func backwardAVX512(x *float64, rows *int32, l *float64, n int, pivots int, entries int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VL, BMI2
+TEXT ·backwardAVX512(SB), NOSPLIT, $0-48
+	MOVQ        x+0(FP), AX
+	MOVQ        rows+8(FP), CX
+	MOVQ        l+16(FP), DX
+	MOVQ        n+24(FP), BX
+	MOVQ        pivots+32(FP), SI
+	MOVQ        n+24(FP), DI
+	SHLQ        $0x03, DI
+	MOVQ        entries+40(FP), R8
+	SHLQ        $0x03, R8
+	ADDQ        R8, DX
+	CMPQ        BX, $0x00000008
+	JG          larger_1
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KMOVB       K1, K2
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K2, Z0
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	MOVQ        $-1, BX
+	BZHIQ       SI, BX, BX
+	XORQ        BX, R8
+
+pivot_0_1:
+	CMPQ       SI, $0x00
+	JLE        pivot_0_1_done
+	SUBQ       DI, DX
+	KMOVD      R8, K1
+	VMULPD.Z   (DX), Z0, K1, Z1
+	VSHUFF64X2 $0x4e, Z1, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0xb1, Z1, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	VPERMILPD  $0x55, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	LEAQ       (DX)(SI*8), DX
+	DECQ       SI
+	XORQ       BX, BX
+	BTSQ       SI, BX
+	ORQ        BX, R8
+	SHRQ       $0x00, BX
+	KMOVD      BX, K1
+	VSUBPD     Z1, Z0, K1, Z0
+	MOVLQSX    (CX)(SI*4), BX
+	VMOVSD     (AX)(BX*8), X2
+	VSUBSD     X1, X2, X2
+	VMOVSD     X2, (AX)(BX*8)
+	JMP        pivot_0_1
+
+pivot_0_1_done:
+	JMP end
+
+larger_1:
+	CMPQ        BX, $0x00000010
+	JG          larger_2
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KMOVB       K1, K3
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K3, Z0
+	KMOVB       K2, K1
+	VMOVDQU32.Z 32(CX), K2, Y2
+	VXORPD      Z1, Z1, Z1
+	VGATHERDPD  (AX)(Y2*8), K1, Z1
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	MOVQ        $-1, BX
+	BZHIQ       SI, BX, BX
+	XORQ        BX, R8
+
+pivot_1_2:
+	CMPQ       SI, $0x08
+	JLE        pivot_1_2_done
+	SUBQ       DI, DX
+	KMOVD      R8, K1
+	KSHIFTRD   $0x08, K1, K1
+	VMULPD.Z   64(DX), Z1, K1, Z2
+	VSHUFF64X2 $0x4e, Z2, Z2, Z3
+	VADDPD     Z3, Z2, Z2
+	VSHUFF64X2 $0xb1, Z2, Z2, Z3
+	VADDPD     Z3, Z2, Z2
+	VPERMILPD  $0x55, Z2, Z3
+	VADDPD     Z3, Z2, Z2
+	LEAQ       (DX)(SI*8), DX
+	DECQ       SI
+	XORQ       BX, BX
+	BTSQ       SI, BX
+	ORQ        BX, R8
+	SHRQ       $0x08, BX
+	KMOVD      BX, K1
+	VSUBPD     Z2, Z1, K1, Z1
+	MOVLQSX    (CX)(SI*4), BX
+	VMOVSD     (AX)(BX*8), X3
+	VSUBSD     X2, X3, X3
+	VMOVSD     X3, (AX)(BX*8)
+	JMP        pivot_1_2
+
+pivot_1_2_done:
+pivot_0_2:
+	CMPQ        SI, $0x00
+	JLE         pivot_0_2_done
+	SUBQ        DI, DX
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	VMULPD.Z    64(DX), Z1, K2, Z2
+	VFMADD231PD (DX), Z0, K1, Z2
+	VSHUFF64X2  $0x4e, Z2, Z2, Z3
+	VADDPD      Z3, Z2, Z2
+	VSHUFF64X2  $0xb1, Z2, Z2, Z3
+	VADDPD      Z3, Z2, Z2
+	VPERMILPD   $0x55, Z2, Z3
+	VADDPD      Z3, Z2, Z2
+	LEAQ        (DX)(SI*8), DX
+	DECQ        SI
+	XORQ        BX, BX
+	BTSQ        SI, BX
+	ORQ         BX, R8
+	SHRQ        $0x00, BX
+	KMOVD       BX, K1
+	VSUBPD      Z2, Z0, K1, Z0
+	MOVLQSX     (CX)(SI*4), BX
+	VMOVSD      (AX)(BX*8), X3
+	VSUBSD      X2, X3, X3
+	VMOVSD      X3, (AX)(BX*8)
+	JMP         pivot_0_2
+
+pivot_0_2_done:
+	JMP end
+
+larger_2:
+	CMPQ        BX, $0x00000018
+	JG          larger_3
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KMOVB       K1, K4
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K4, Z0
+	KMOVB       K2, K1
+	VMOVDQU32.Z 32(CX), K2, Y2
+	VXORPD      Z1, Z1, Z1
+	VGATHERDPD  (AX)(Y2*8), K1, Z1
+	KMOVB       K3, K1
+	VMOVDQU32.Z 64(CX), K3, Y3
+	VXORPD      Z2, Z2, Z2
+	VGATHERDPD  (AX)(Y3*8), K1, Z2
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	MOVQ        $-1, BX
+	BZHIQ       SI, BX, BX
+	XORQ        BX, R8
+
+pivot_2_3:
+	CMPQ       SI, $0x10
+	JLE        pivot_2_3_done
+	SUBQ       DI, DX
+	KMOVD      R8, K1
+	KSHIFTRD   $0x08, K1, K2
+	KSHIFTRD   $0x10, K1, K1
+	VMULPD.Z   128(DX), Z2, K1, Z3
+	VSHUFF64X2 $0x4e, Z3, Z3, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0xb1, Z3, Z3, Z4
+	VADDPD     Z4, Z3, Z3
+	VPERMILPD  $0x55, Z3, Z4
+	VADDPD     Z4, Z3, Z3
+	LEAQ       (DX)(SI*8), DX
+	DECQ       SI
+	XORQ       BX, BX
+	BTSQ       SI, BX
+	ORQ        BX, R8
+	SHRQ       $0x10, BX
+	KMOVD      BX, K1
+	VSUBPD     Z3, Z2, K1, Z2
+	MOVLQSX    (CX)(SI*4), BX
+	VMOVSD     (AX)(BX*8), X4
+	VSUBSD     X3, X4, X4
+	VMOVSD     X4, (AX)(BX*8)
+	JMP        pivot_2_3
+
+pivot_2_3_done:
+pivot_1_3:
+	CMPQ        SI, $0x08
+	JLE         pivot_1_3_done
+	SUBQ        DI, DX
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K1
+	VMULPD.Z    128(DX), Z2, K1, Z3
+	VFMADD231PD 64(DX), Z1, K2, Z3
+	VSHUFF64X2  $0x4e, Z3, Z3, Z4
+	VADDPD      Z4, Z3, Z3
+	VSHUFF64X2  $0xb1, Z3, Z3, Z4
+	VADDPD      Z4, Z3, Z3
+	VPERMILPD   $0x55, Z3, Z4
+	VADDPD      Z4, Z3, Z3
+	LEAQ        (DX)(SI*8), DX
+	DECQ        SI
+	XORQ        BX, BX
+	BTSQ        SI, BX
+	ORQ         BX, R8
+	SHRQ        $0x08, BX
+	KMOVD       BX, K1
+	VSUBPD      Z3, Z1, K1, Z1
+	MOVLQSX     (CX)(SI*4), BX
+	VMOVSD      (AX)(BX*8), X4
+	VSUBSD      X3, X4, X4
+	VMOVSD      X4, (AX)(BX*8)
+	JMP         pivot_1_3
+
+pivot_1_3_done:
+pivot_0_3:
+	CMPQ        SI, $0x00
+	JLE         pivot_0_3_done
+	SUBQ        DI, DX
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	VMULPD.Z    128(DX), Z2, K3, Z3
+	VFMADD231PD 64(DX), Z1, K2, Z3
+	VFMADD231PD (DX), Z0, K1, Z3
+	VSHUFF64X2  $0x4e, Z3, Z3, Z4
+	VADDPD      Z4, Z3, Z3
+	VSHUFF64X2  $0xb1, Z3, Z3, Z4
+	VADDPD      Z4, Z3, Z3
+	VPERMILPD   $0x55, Z3, Z4
+	VADDPD      Z4, Z3, Z3
+	LEAQ        (DX)(SI*8), DX
+	DECQ        SI
+	XORQ        BX, BX
+	BTSQ        SI, BX
+	ORQ         BX, R8
+	SHRQ        $0x00, BX
+	KMOVD       BX, K1
+	VSUBPD      Z3, Z0, K1, Z0
+	MOVLQSX     (CX)(SI*4), BX
+	VMOVSD      (AX)(BX*8), X4
+	VSUBSD      X3, X4, X4
+	VMOVSD      X4, (AX)(BX*8)
+	JMP         pivot_0_3
+
+pivot_0_3_done:
+	JMP end
+
+larger_3:
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KSHIFTRD    $0x18, K1, K4
+	KMOVB       K1, K5
+	VMOVDQU32.Z (CX), K1, Y1
+	VXORPD      Z0, Z0, Z0
+	VGATHERDPD  (AX)(Y1*8), K5, Z0
+	KMOVB       K2, K1
+	VMOVDQU32.Z 32(CX), K2, Y2
+	VXORPD      Z1, Z1, Z1
+	VGATHERDPD  (AX)(Y2*8), K1, Z1
+	KMOVB       K3, K1
+	VMOVDQU32.Z 64(CX), K3, Y3
+	VXORPD      Z2, Z2, Z2
+	VGATHERDPD  (AX)(Y3*8), K1, Z2
+	KMOVB       K4, K1
+	VMOVDQU32.Z 96(CX), K4, Y4
+	VXORPD      Z3, Z3, Z3
+	VGATHERDPD  (AX)(Y4*8), K1, Z3
+	MOVQ        $-1, R8
+	BZHIQ       BX, R8, R8
+	MOVQ        $-1, BX
+	BZHIQ       SI, BX, BX
+	XORQ        BX, R8
+
+pivot_3_4:
+	CMPQ       SI, $0x18
+	JLE        pivot_3_4_done
+	SUBQ       DI, DX
+	KMOVD      R8, K1
+	KSHIFTRD   $0x08, K1, K2
+	KSHIFTRD   $0x10, K1, K2
+	KSHIFTRD   $0x18, K1, K1
+	VMULPD.Z   192(DX), Z3, K1, Z4
+	VSHUFF64X2 $0x4e, Z4, Z4, Z5
+	VADDPD     Z5, Z4, Z4
+	VSHUFF64X2 $0xb1, Z4, Z4, Z5
+	VADDPD     Z5, Z4, Z4
+	VPERMILPD  $0x55, Z4, Z5
+	VADDPD     Z5, Z4, Z4
+	LEAQ       (DX)(SI*8), DX
+	DECQ       SI
+	XORQ       BX, BX
+	BTSQ       SI, BX
+	ORQ        BX, R8
+	SHRQ       $0x18, BX
+	KMOVD      BX, K1
+	VSUBPD     Z4, Z3, K1, Z3
+	MOVLQSX    (CX)(SI*4), BX
+	VMOVSD     (AX)(BX*8), X5
+	VSUBSD     X4, X5, X5
+	VMOVSD     X5, (AX)(BX*8)
+	JMP        pivot_3_4
+
+pivot_3_4_done:
+pivot_2_4:
+	CMPQ        SI, $0x10
+	JLE         pivot_2_4_done
+	SUBQ        DI, DX
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K2
+	KSHIFTRD    $0x18, K1, K1
+	VMULPD.Z    192(DX), Z3, K1, Z4
+	VFMADD231PD 128(DX), Z2, K2, Z4
+	VSHUFF64X2  $0x4e, Z4, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	VSHUFF64X2  $0xb1, Z4, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	VPERMILPD   $0x55, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	LEAQ        (DX)(SI*8), DX
+	DECQ        SI
+	XORQ        BX, BX
+	BTSQ        SI, BX
+	ORQ         BX, R8
+	SHRQ        $0x10, BX
+	KMOVD       BX, K1
+	VSUBPD      Z4, Z2, K1, Z2
+	MOVLQSX     (CX)(SI*4), BX
+	VMOVSD      (AX)(BX*8), X5
+	VSUBSD      X4, X5, X5
+	VMOVSD      X5, (AX)(BX*8)
+	JMP         pivot_2_4
+
+pivot_2_4_done:
+pivot_1_4:
+	CMPQ        SI, $0x08
+	JLE         pivot_1_4_done
+	SUBQ        DI, DX
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KSHIFTRD    $0x18, K1, K1
+	VMULPD.Z    192(DX), Z3, K1, Z4
+	VFMADD231PD 128(DX), Z2, K3, Z4
+	VFMADD231PD 64(DX), Z1, K2, Z4
+	VSHUFF64X2  $0x4e, Z4, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	VSHUFF64X2  $0xb1, Z4, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	VPERMILPD   $0x55, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	LEAQ        (DX)(SI*8), DX
+	DECQ        SI
+	XORQ        BX, BX
+	BTSQ        SI, BX
+	ORQ         BX, R8
+	SHRQ        $0x08, BX
+	KMOVD       BX, K1
+	VSUBPD      Z4, Z1, K1, Z1
+	MOVLQSX     (CX)(SI*4), BX
+	VMOVSD      (AX)(BX*8), X5
+	VSUBSD      X4, X5, X5
+	VMOVSD      X5, (AX)(BX*8)
+	JMP         pivot_1_4
+
+pivot_1_4_done:
+pivot_0_4:
+	CMPQ        SI, $0x00
+	JLE         pivot_0_4_done
+	SUBQ        DI, DX
+	KMOVD       R8, K1
+	KSHIFTRD    $0x08, K1, K2
+	KSHIFTRD    $0x10, K1, K3
+	KSHIFTRD    $0x18, K1, K4
+	VMULPD.Z    192(DX), Z3, K4, Z4
+	VFMADD231PD 128(DX), Z2, K3, Z4
+	VFMADD231PD 64(DX), Z1, K2, Z4
+	VFMADD231PD (DX), Z0, K1, Z4
+	VSHUFF64X2  $0x4e, Z4, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	VSHUFF64X2  $0xb1, Z4, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	VPERMILPD   $0x55, Z4, Z5
+	VADDPD      Z5, Z4, Z4
+	LEAQ        (DX)(SI*8), DX
+	DECQ        SI
+	XORQ        BX, BX
+	BTSQ        SI, BX
+	ORQ         BX, R8
+	SHRQ        $0x00, BX
+	KMOVD       BX, K1
+	VSUBPD      Z4, Z0, K1, Z0
+	MOVLQSX     (CX)(SI*4), BX
+	VMOVSD      (AX)(BX*8), X5
+	VSUBSD      X4, X5, X5
+	VMOVSD      X5, (AX)(BX*8)
+	JMP         pivot_0_4
+
+pivot_0_4_done:
+end:
+	VZEROUPPER
+	RET

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/xmps/xmps/internal/linalg/order"
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 const (
@@ -15,6 +16,8 @@ const (
 	squareShare = 0.45
 	// mostEntries bounds the entries of L and the largest front, at 16 GB.
 	mostEntries = 2e9
+	// bytesPerEntry is about the garbage that a step of the analysis leaves.
+	bytesPerEntry = 16
 	// orderingCost is the cost of minimum degree for each row and entry of the matrix.
 	orderingCost = 250
 	// dissectionCost is the same for nested dissection, and dissectionYield the
@@ -84,8 +87,10 @@ func (s *Solver) analyse(ctx context.Context) error {
 	if best.entries+best.widest*best.widest > mostEntries {
 		return ErrTooLarge
 	}
+	hugepage.Recycle(bytesPerEntry * len(a.row))
 	a.permute(best.sequence)
 	s.tree = newTree(a, best)
+	hugepage.Recycle(bytesPerEntry * len(a.row))
 	s.factors.allocate(s.tree, a.n, s.threads)
 	s.review = review{predicted: s.tree.cost, entries: best.entries, price: price, analyses: s.review.analyses + 1, fresh: true}
 	return nil
@@ -160,6 +165,7 @@ func planOrder(ctx context.Context, g *order.Graph, mate []int32, method orderin
 		if err != nil {
 			return nil, err
 		}
+		hugepage.Recycle(bytesPerEntry * len(g.Adjacent))
 		return newPlan(g, sequence, nil), nil
 	}
 	contracted, first := g.Contract(mate)

@@ -191,6 +191,14 @@ func (f *front) subtractOuter(places []int32, l []float64, d float64) {
 
 // addTriangle adds a packed lower triangle at the given increasing places.
 func (f *front) addTriangle(places []int32, packed []float64) {
+	if f.isSmall {
+		var set uint64
+		for _, place := range places {
+			set |= 1 << (place & 63)
+		}
+		f.small().AddPacked(packed, set)
+		return
+	}
 	// The places from run on are consecutive, and are added as vectors.
 	run := len(places)
 	if run >= 16 {

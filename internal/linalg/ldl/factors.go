@@ -3,6 +3,8 @@ package ldl
 import (
 	"sync"
 	"sync/atomic"
+
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 // factors holds L and D.
@@ -59,7 +61,7 @@ type pair struct {
 }
 
 func (f *factors) allocate(t *tree, n, threads int) {
-	f.fronts, f.reciprocal = make([]frontRecord, len(t.nodes)), make([]float64, n)
+	f.fronts, f.reciprocal = hugepage.Make[frontRecord](len(t.nodes)), make([]float64, n)
 	f.schedule(t, threads)
 	if f.workers == nil {
 		f.workers = make([]worker, threads)
@@ -72,7 +74,7 @@ func (f *factors) allocate(t *tree, n, threads int) {
 	}
 	for k, r := range rooms {
 		// An eighth more leaves room for some delayed pivots.
-		f.parts[k] = part{nodes: make([]int32, 0, r.nodes), values: make([]float64, 0, r.values+r.values/8), rows: make([]int32, 0, r.rows+r.rows/8)}
+		f.parts[k] = part{nodes: make([]int32, 0, r.nodes), values: hugepage.Make[float64](r.values + r.values/8)[:0], rows: make([]int32, 0, r.rows+r.rows/8)}
 	}
 	for k := range f.fronts {
 		p := &f.parts[f.fronts[k].part]

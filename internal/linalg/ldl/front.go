@@ -28,6 +28,7 @@ type front struct {
 	rows       []int32
 	a          []float64
 	stride     int
+	isSmall    bool // it is factored in the vector registers
 	candidates int
 	done       int // pivots taken
 	applied    int // pivots whose update has been applied
@@ -52,27 +53,33 @@ func (f *front) reset(candidates int) {
 	n := len(f.rows)
 	f.candidates, f.done, f.applied = candidates, 0, 0
 	f.blockSize = min(candidates, 32+32*min(n/600, 1))
+	f.isSmall = n <= dense.SmallOrder && dense.HasSmall()
 	if n < tiledFrom {
-		f.stride = n + 3
-		f.a = resized(f.a, n*f.stride)
+		f.stride = (n + 3 + 7) &^ 7
+		f.a = aligned(f.a, n*f.stride)
 		clear(f.a)
 	} else {
 		// An odd number of cache lines spreads the columns over the cache's sets.
 		f.stride = (n+dense.MarginRows+7)&^7 | 8
-		f.a = resized(f.a, (n+dense.MarginColumns)*f.stride)
+		f.a = aligned(f.a, (n+dense.MarginColumns)*f.stride)
 		for j := range n {
 			clear(f.a[j*f.stride+j : j*f.stride+n+3])
 		}
 	}
-	f.block = resized(f.block, (f.blockSize+2)*f.stride)
+	f.block = aligned(f.block, (f.blockSize+2)*f.stride)
 }
 
 // factor takes the acceptable pivots, and updates the rest of the front. If more
 // than quota candidates are left, it takes the least bad of them as well.
 func (f *front) factor(ctx context.Context, threshold float64, quota int) error {
 	f.threshold = threshold
-	if len(f.rows) <= tinyFront {
+	if f.isSmall {
+		f.eliminateSmall()
+	} else if len(f.rows) <= tinyFront {
 		f.eliminateInPlace()
+	}
+	if f.done == f.candidates {
+		return nil
 	}
 	err := f.takePivots(ctx, f.candidates)
 	for err == nil && f.done < f.candidates-quota {
@@ -212,6 +219,13 @@ func (f *front) tryPivot() bool {
 
 // swap exchanges the rows and columns k ≤ j, also in the given number of columns under test.
 func (f *front) swap(k, j, tested int) {
+	for c := 0; k != j && c < (f.done-f.applied+tested)*f.stride; c += f.stride {
+		f.block[c+k], f.block[c+j] = f.block[c+j], f.block[c+k]
+	}
+	f.swapStored(k, j)
+}
+
+func (f *front) swapStored(k, j int) {
 	if k == j {
 		return
 	}
@@ -219,9 +233,6 @@ func (f *front) swap(k, j, tested int) {
 	f.rows[k], f.rows[j] = f.rows[j], f.rows[k]
 	for c := 0; c < k*stride; c += stride {
 		a[c+k], a[c+j] = a[c+j], a[c+k]
-	}
-	for c := 0; c < (f.done-f.applied+tested)*stride; c += stride {
-		f.block[c+k], f.block[c+j] = f.block[c+j], f.block[c+k]
 	}
 	first, second := a[k*stride:][:n], a[j*stride:][:n]
 	first[k], second[j] = second[j], first[k]
@@ -262,8 +273,13 @@ func (f *front) eliminatePair(u, v []float64) {
 // appendColumns appends the columns from to end, each from skip rows below the diagonal.
 func (f *front) appendColumns(dst []float64, from, end, skip int) []float64 {
 	n := len(f.rows)
-	if needed := len(dst) + trapezoid(end-from, n-from+1-skip); needed > cap(dst) {
+	needed := len(dst) + trapezoid(end-from, n-from+1-skip)
+	if needed > cap(dst) {
 		dst = append(make([]float64, 0, withRoom(needed)), dst...)
+	}
+	if f.isSmall {
+		f.small().Pack(dst[len(dst):needed], from, end, skip)
+		return dst[:needed]
 	}
 	for j := from; j < end; j++ {
 		dst = append(dst, f.a[j*f.stride+j+skip:j*f.stride+n]...)

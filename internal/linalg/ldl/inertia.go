@@ -22,10 +22,15 @@ func (f *front) recordSingle(row int32, d float64) float64 {
 	return 1 / d
 }
 
+func invert(i, j int32, a, b, c float64) pair {
+	det := a*c - b*b
+	return pair{i, j, c / det, -b / det, a / det}
+}
+
 // recordPair notes the pivot [a b; b c] in the rows i and j, and returns its inverse.
 func (f *front) recordPair(i, j int32, a, b, c float64) pair {
 	det := a*c - b*b
-	inverse := pair{i, j, c / det, -b / det, a / det}
+	inverse := invert(i, j, a, b, c)
 	f.part.pairs = append(f.part.pairs, inverse)
 	f.reciprocal[i], f.reciprocal[j] = 1, 1
 	if math.Abs(c) > math.Abs(a) {

@@ -8,6 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"unsafe"
+
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 // ErrNotFinite reports a matrix with an entry that is infinite or NaN, or whose factors overflow.
@@ -67,10 +70,10 @@ func New(n int, rows, cols []int32, options Options) *Solver {
 		matrix:        newMatrix(n, rows, cols),
 		threads:       max(options.Threads, 1),
 		expected:      none,
-		rhs:           make([]float64, n),
-		solution:      make([]float64, n),
-		residual:      make([]float64, n),
-		work:          make([]float64, n),
+		rhs:           hugepage.Make[float64](n),
+		solution:      hugepage.Make[float64](n),
+		residual:      hugepage.Make[float64](n),
+		work:          hugepage.Make[float64](n),
 	}
 	if !s.quasidefinite {
 		s.tightness = usualTightness
@@ -182,6 +185,15 @@ func resized[T any](s []T, n int) []T {
 		return s[:n]
 	}
 	return make([]T, n, withRoom(n))
+}
+
+// aligned is resized for values that start a cache line.
+func aligned(s []float64, n int) []float64 {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	s = make([]float64, withRoom(n)+8)
+	return s[-uintptr(unsafe.Pointer(&s[0]))/8%8:][:n]
 }
 
 // withRoom returns a capacity for n values that leaves few further steps of growth.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/xmps/xmps/internal/linalg/order"
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 // matrix is a symmetric matrix, renumbered in the order of elimination.
@@ -35,7 +36,7 @@ func newMatrix(n int, rows, cols []int32) *matrix {
 
 // setPattern sorts the entries into columns without repeats, and returns the slot of each.
 func (a *matrix) setPattern(rows, cols []int32) []int32 {
-	slot := make([]int32, len(rows))
+	slot := hugepage.Make[int32](len(rows))
 	end := make([]int, a.n+1)
 	for k, i := range rows {
 		if j := cols[k]; i != j {
@@ -45,7 +46,7 @@ func (a *matrix) setPattern(rows, cols []int32) []int32 {
 	for j := range a.n {
 		end[j+1] += end[j]
 	}
-	byColumn := make([]int32, end[a.n])
+	byColumn := hugepage.Make[int32](end[a.n])
 	for k, i := range rows {
 		if j := min(i, cols[k]); i == cols[k] {
 			slot[k] = i
@@ -70,7 +71,7 @@ func (a *matrix) setPattern(rows, cols []int32) []int32 {
 		from = end[j]
 	}
 	a.start[a.n] = len(a.row)
-	a.value = make([]float64, len(a.row))
+	a.value = hugepage.Make[float64](len(a.row))
 	return slot
 }
 
@@ -92,7 +93,7 @@ func (a *matrix) permute(sequence []int32) {
 	for j := range a.n {
 		start[j+2] += start[j+1]
 	}
-	row, value := make([]int32, len(a.row)), make([]float64, len(a.row))
+	row, value := hugepage.Make[int32](len(a.row)), hugepage.Make[float64](len(a.row))
 	original, scale := make([]int32, a.n), make([]float64, a.n)
 	moved := a.row // each old entry is read once, then replaced by its new slot
 	for j, newJ := range place {
@@ -184,7 +185,7 @@ func (a *matrix) graph(withSizes bool) (g *order.Graph, sizes []float32) {
 	for j := range a.n {
 		start[j+2] += start[j+1] + a.start[j+1] - a.start[j]
 	}
-	g = &order.Graph{Start: start[:a.n+1], Adjacent: make([]int32, start[a.n+1])}
+	g = &order.Graph{Start: start[:a.n+1], Adjacent: hugepage.Make[int32](start[a.n+1])}
 	if withSizes {
 		sizes = make([]float32, len(g.Adjacent))
 	}

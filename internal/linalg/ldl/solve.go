@@ -32,15 +32,15 @@ func (s *Solver) Solve(x []float64) {
 // SolveRefined stores the solution of A·x = b in x, which may be b, refining it
 // while that helps. It returns the residual ‖b - A·x‖∞ / ‖|A|·|x| + |b|‖∞, which
 // is infinite if x is not finite.
-func (s *Solver) SolveRefined(x, b []float64) (residual float64) {
+func (s *Solver) SolveRefined(x, b []float64) (residual float64) { return s.SolveWithin(x, b, 0) }
+
+// SolveWithin is [Solver.SolveRefined] for a caller that is content with the given residual.
+func (s *Solver) SolveWithin(x, b []float64, enough float64) (residual float64) {
 	a, y, r := s.matrix, s.solution, s.residual
 	for k, i := range a.original {
-		s.rhs[k], r[k], y[k] = b[i], b[i], 0
+		s.rhs[k], r[k], y[k] = b[i], b[i]*a.scale[k], 0
 	}
 	for step := range mostRefinements {
-		for k, scale := range a.scale {
-			r[k] *= scale
-		}
 		s.factors.solve(r, s.work)
 		for k, scale := range a.scale {
 			y[k] += r[k] * scale
@@ -53,8 +53,11 @@ func (s *Solver) SolveRefined(x, b []float64) (residual float64) {
 			x[i] = y[k]
 		}
 		stalled := step > 0 && next > residual/2
-		if residual = next; stalled || residual <= accurate {
+		if residual = next; stalled || residual <= max(accurate, enough) {
 			break
+		}
+		for k, scale := range a.scale {
+			r[k] *= scale
 		}
 	}
 	return residual
@@ -73,6 +76,10 @@ func (f *factors) columns(record *frontRecord) (rows []int32, l []float64) {
 }
 
 func (r *frontRecord) gathered() bool { return r.size >= gatheredFrom && r.pivots > 2 }
+
+func (r *frontRecord) inRegisters() bool {
+	return r.size <= dense.SmallOrder && r.pivots > 1 && dense.HasSmall()
+}
 
 func gather(dst, x []float64, rows []int32) []float64 {
 	dst = dst[:len(rows)]
@@ -93,6 +100,10 @@ func (f *factors) forward(x, work []float64) {
 	for k := range f.fronts {
 		record := &f.fronts[k]
 		rows, l := f.columns(record)
+		if record.inRegisters() {
+			dense.Forward(x, rows, l, int(record.pivots))
+			continue
+		}
 		if record.gathered() {
 			y := gather(work, x, rows)
 			for j := range int(record.pivots) {
@@ -145,6 +156,10 @@ func (f *factors) backwardPart(w *worker, p *part, x []float64) {
 		record := &f.fronts[k]
 		rows, l := f.columns(record)
 		pivots := int(record.pivots)
+		if record.inRegisters() {
+			dense.Backward(x, rows, l, pivots)
+			continue
+		}
 		at := trapezoid(pivots, len(rows))
 		if record.gathered() {
 			w.gathered = resized(w.gathered, len(rows))

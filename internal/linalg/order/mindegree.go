@@ -3,6 +3,8 @@ package order
 import (
 	"context"
 	"slices"
+
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 // MinimumDegree returns the vertices in an approximate minimum degree order
@@ -62,7 +64,7 @@ type quotient struct {
 func newQuotient(g *Graph, dense, stage []int32) *quotient {
 	n := g.Len()
 	q := &quotient{
-		vertices: make([]vertex, n),
+		vertices: hugepage.Make[vertex](n),
 		lists:    append(make([]int32, 0, len(g.Adjacent)*3/2+2*n), g.Adjacent...),
 		chains:   slices.Repeat([]int32{none}, n),
 		order:    make([]int32, 0, n),

@@ -21,6 +21,7 @@ func main() {
 	scale()
 	addScaled()
 	dot()
+	smallKernels()
 	Generate()
 }
 
