@@ -165,7 +165,11 @@ func (e *Evaluator) compute(dst *Result, x []float64, sigma float64, lambda []fl
 		e.finish()
 	}
 	dst.Objective = e.objective[0]
-	return e.allFinite()
+	finite := e.allFinite()
+	for _, a := range p.added {
+		finite = a.addTo(dst, x) && finite
+	}
+	return finite
 }
 
 func (e *Evaluator) computeTerms(order int, x []float64, sigma float64, lambda []float64) {

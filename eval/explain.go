@@ -114,13 +114,16 @@ type explainer struct {
 	culprit  int   // the row that failed last, and is likely to again
 	// varies says, by node, whether a variable reaches it along the branches taken.
 	varies []bool
+	// rough says whether it, or a node that so reaches it, may lack a first derivative.
+	rough []bool
 	// serves is, by node, 2 plus a row that it reaches along the branches taken, or 0.
 	serves []int32
 	all    []model.Node
 }
 
 func newExplainer(m *model.Model) *explainer {
-	return &explainer{plain: newPlain(m, nil), varies: make([]bool, m.Graph.Len()+1), serves: make([]int32, m.Graph.Len()+1)}
+	size := m.Graph.Len() + 1
+	return &explainer{plain: newPlain(m, nil), varies: make([]bool, size), rough: make([]bool, size), serves: make([]int32, size)}
 }
 
 func (ex *explainer) computeBelow(row int) []model.Node {
@@ -163,12 +166,13 @@ func (ex *explainer) searchAmong(nodes []model.Node, rows []int, order int) *Dom
 		ex.serves[n] = 0
 		ex.varies[n] = ex.m.Graph.Op(n) == model.OpVar ||
 			slices.ContainsFunc(ex.carriers(n), func(arg model.Node) bool { return ex.varies[arg] })
+		ex.rough[n] = order > 1 || ex.isRough(n)
 	}
 	for _, row := range slices.Backward(rows) {
 		ex.serves[ex.m.Expr(row)] = int32(row + 2)
 	}
 	for _, n := range slices.Backward(nodes) {
-		for _, arg := range ex.carriers(n) {
+		for _, arg := range ex.withoutSilenced(n) {
 			if ex.serves[arg] == 0 {
 				ex.serves[arg] = ex.serves[n]
 			}
@@ -185,6 +189,31 @@ func (ex *explainer) searchAmong(nodes []model.Node, rows []int, order int) *Dom
 		}
 	}
 	return nil
+}
+
+func (ex *explainer) isRough(n model.Node) bool {
+	if !ex.varies[n] {
+		return false
+	}
+	if ex.m.Graph.Op(n) == model.OpCall || slices.ContainsFunc(ex.carriers(n), func(arg model.Node) bool { return ex.rough[arg] }) {
+		return true
+	}
+	missing, _ := ex.missingOrder(n, 1) // only a call has an error
+	return missing == 1
+}
+
+// withoutSilenced is carriers, but for a factor v whose partner u is 0 and has a
+// slope. The slope of u·v is then u′·v, as in x²·√x at 0, whether or not v has one.
+func (ex *explainer) withoutSilenced(n model.Node) []model.Node {
+	args := ex.carriers(n)
+	if ex.m.Graph.Op(n) == model.OpMul {
+		for k, u := range args {
+			if ex.value[u] == 0 && ex.varies[u] && !ex.rough[u] {
+				return args[k : k+1]
+			}
+		}
+	}
+	return args
 }
 
 // carriers returns the arguments through which derivatives reach n at this point.

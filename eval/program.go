@@ -44,9 +44,11 @@ type Program struct {
 	jacobianPattern    Pattern
 	gradients          [][]entry // by intermediate, where known
 
+	added []affine // to the objective
+
 	second func() *hessian
 	// hessianSlots is the length of Work with the Hessian, once that is compiled.
-	hessianSlots atomic.Int64
+	hessianSlots *atomic.Int64
 	degree       func() (objective, rows int)
 }
 
@@ -60,7 +62,7 @@ func Compile(ctx context.Context, m *model.Model) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{model: m, structure: st, constants: constants}
+	p := &Program{model: m, structure: st, constants: constants, hessianSlots: new(atomic.Int64)}
 	p.point = loadStage{vec.Width, st.variables}
 	// σ stands just before λ, as the objective's sum does before the rows'.
 	p.multipliers = loadStage{2*vec.Width + vec.RoundUp(st.variables), st.rows}
