@@ -30,12 +30,21 @@ func Nonlinear(m *model.Model) []bool {
 	return marks
 }
 
-// hopeless examines one row on its own: the first with an expression and two bounds, of
-// which no linear variable can free it. That settles most nonconvex models at little cost.
+// hopeless examines two rows on their own: the first with an expression and two bounds, and the first
+// that no linear variable can free of one of them. That settles most nonconvex models at little cost.
 func hopeless(ctx context.Context, m *model.Model) bool {
 	twoSided := func(row model.Row) bool { return row.Expr != 0 && row.Lower > -inf && row.Upper < inf }
-	if !slices.ContainsFunc(m.Rows, twoSided) {
+	first := slices.IndexFunc(m.Rows, twoSided)
+	if first < 0 {
 		return false
+	}
+	curvature := func(i int) Curvature {
+		alone := &model.Model{Variables: m.Variables}
+		root := copyExpression(&alone.Graph, &m.Graph, m.Rows[i].Expr)
+		return newProver(ctx, alone).row(root, nil)
+	}
+	if !slices.ContainsFunc(m.Quadratic, func(t model.QuadTerm) bool { return int(t.Row) == first }) && curvature(first) == Unknown {
+		return true
 	}
 	spared := make([]bool, len(m.Rows))
 	for j, nonlinear := range Nonlinear(m) {
@@ -52,9 +61,7 @@ func hopeless(ctx context.Context, m *model.Model) bool {
 	}
 	for i, row := range m.Rows {
 		if twoSided(row) && !spared[i] {
-			alone := &model.Model{Variables: m.Variables}
-			root := copyExpression(&alone.Graph, &m.Graph, row.Expr)
-			return newProver(ctx, alone).row(root, nil) != Affine
+			return curvature(i) != Affine
 		}
 	}
 	return false
