@@ -9,6 +9,7 @@ import (
 
 // Session keeps a model solved while it changes. Each solve starts from the one before: a linear
 // model from its basis, which the built-in solver keeps factored, and any other from its point and duals.
+// The built-in solver compiles a smooth continuous model once, until a row or a variable is added.
 //
 // Variables and rows are known by their indices in the model. A change that returns an error has
 // changed nothing. A Session serves one goroutine.

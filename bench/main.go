@@ -15,6 +15,7 @@ import (
 	"github.com/xmps/xmps/bench/internal/enclose"
 	"github.com/xmps/xmps/bench/internal/generate"
 	"github.com/xmps/xmps/bench/internal/linear"
+	"github.com/xmps/xmps/bench/internal/nearby"
 	"github.com/xmps/xmps/bench/internal/solving"
 	"github.com/xmps/xmps/bench/internal/trust"
 )
@@ -29,7 +30,7 @@ func main() {
 	}
 	root.AddCommand(solving.Commands()...)
 	root.AddCommand(derivatives.Commands()...)
-	root.AddCommand(generate.Command(), conflicts.Command(), trust.Command(), enclose.Command(), linear.Command())
+	root.AddCommand(generate.Command(), conflicts.Command(), trust.Command(), enclose.Command(), linear.Command(), nearby.Command())
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := root.ExecuteContext(ctx)

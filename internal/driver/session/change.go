@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/xmps/xmps/internal/engine"
 	"github.com/xmps/xmps/internal/engine/simplex"
 	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/model"
@@ -120,7 +121,7 @@ func (s *Session) AddRow(row model.Row, variables []int, values []float64) (int,
 	if row.Expr != 0 {
 		return 0, errors.New("an added row cannot have an expression")
 	}
-	s.facts = nil
+	s.facts, s.nearby = nil, engine.Nearby{}
 	for k, j := range index {
 		s.pending = append(s.pending, coefficient{int32(len(m.Rows)), j, values[k]})
 	}
@@ -140,7 +141,7 @@ func (s *Session) AddVariable(v model.Variable, rows []int, values []float64) (i
 	if err = cmp.Or(err, checkBounds(v.Lower, v.Upper), checkFinite("the cost", v.Cost), checkFinite("the start", v.Start)); err != nil {
 		return 0, err
 	}
-	s.facts = nil
+	s.facts, s.nearby = nil, engine.Nearby{}
 	a := &m.Linear
 	a.Index, a.Value = append(a.Index, index...), append(a.Value, values...)
 	if a.Start, m.Variables = append(a.Start, len(a.Index)), append(m.Variables, v); m.StartBasis != nil {

@@ -23,6 +23,7 @@ type Session struct {
 	solver  string
 	options solver.Options
 	warm    linear.Warm
+	nearby  engine.Nearby
 	facts   *analysis.Analysis // of the last solve, unless the matrix has changed since
 }
 
@@ -60,7 +61,7 @@ func (s *Session) Solve(ctx context.Context) (*model.Solution, error) {
 		return solver.Run(engine.WithMethod(ctx, s.warm.Solve), builtin.Solver{}, s.model, s.options)
 	}
 	s.warm = linear.Warm{}
-	solution, err := catalog.Run(ctx, s.solver, s.model, s.options)
+	solution, err := catalog.Run(s.keepingCompiled(ctx), s.solver, s.model, s.options)
 	if err == nil && solution.Status.Solved() {
 		s.model, err = solver.WithStart(s.model, solution)
 		s.model.StartBasis = cloneBasis(solution.Basis)

@@ -122,6 +122,11 @@ func (a *Analysis) Convex(ctx context.Context) bool {
 	return proven
 }
 
+// Adopt takes a program that was compiled earlier for the model's.
+func (a *Analysis) Adopt(p *eval.Program) {
+	_, _ = a.program.get(func() (*eval.Program, error) { return p, nil })
+}
+
 // Program returns the model compiled.
 func (a *Analysis) Program(ctx context.Context) (*eval.Program, error) {
 	return a.program.get(func() (*eval.Program, error) { return eval.Compile(ctx, a.Model) })

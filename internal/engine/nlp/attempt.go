@@ -137,7 +137,9 @@ func (a *attempt) checkFarFromOptimum(feasible bool) outcome {
 		if feasible && objective < -math.Sqrt(divergence)*a.unit {
 			return unbounded
 		}
-		return stalled
+		if m.watch.left == 0 { // else the watchdog will come back
+			return stalled
+		}
 	case m.penalty > 0 && !feasible && a.penaltyIsTooLow():
 		if m.penalty < largestPenalty {
 			a.raisePenalty()

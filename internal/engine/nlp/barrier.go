@@ -13,6 +13,9 @@ const (
 	heldFactor = 0.8
 	// The free choice stays below this multiple of the first mean gap·z.
 	largestMuFactor = 1e3
+	largestMuRise   = 100 // and below this multiple of the present one
+	// The probing step is never taken, so it may be this many times less accurate.
+	roughProbe = 1e3
 )
 
 // tau is the part of its distance to a bound that a step may cover.
@@ -68,9 +71,12 @@ func (m *method) isSolved() bool {
 // go, the smaller. It leaves that step in m.other.
 func (m *method) probeMu() {
 	m.aimAt(0)
+	enough := m.enough
+	m.enough *= roughProbe
 	m.solve(m.other, m.now, m.aim, m.now.residual, 1)
+	m.enough = enough
 	ratio := m.meanProductAfter(m.other) / m.residuals.mean
-	m.setMu(max(m.smallestMu, min(m.largestMu, m.residuals.mean*min(100, ratio*ratio*ratio))))
+	m.setMu(max(m.smallestMu, min(m.largestMu, m.residuals.mean*min(m.mostRise, ratio*ratio*ratio))))
 }
 
 func (m *method) meanProductAfter(d *direction) float64 {

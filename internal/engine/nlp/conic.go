@@ -67,7 +67,7 @@ func (in *Instance) solveConic(ctx context.Context, request Request) (s *model.S
 	}
 	s.Objective, s.Activities, _ = eval.Values(in.model, s.X)  // NaN where there is no value
 	if s.Status.Solved() && c.norms != nil && !request.Quick { // squaring magnifies a breach
-		return s, in.model.Violation(s.X, s.Activities) <= in.feasibility
+		return s, s.Status == model.Optimal && in.model.Violation(s.X, s.Activities) <= in.feasibility
 	}
 	return s, request.Quick || s.Status != model.Failed
 }

@@ -16,6 +16,7 @@ const (
 	// The tests against the largest stake, and against each variable's own, are looser than the tolerance by these factors.
 	largestStakeFactor = 100
 	ownStakeFactor     = 1000
+	freeSlopeFactor    = 10 // the latter, for a variable that slides freely
 	// An acceptable point meets tolerances this many times looser. So many in a row end the run.
 	acceptableFactor = 100
 	acceptableRun    = 15
@@ -152,9 +153,12 @@ func (a *attempt) excess() (coarse, fine float64) {
 	whole := max(a.worth(), min(sure, unit/largestStakeFactor, math.Abs(m.objScale)))
 	least, steepest := max(min(s.least, whole), leastStake*whole), max(dense.MaxAbs(m.now.grad), math.Abs(m.objScale))
 	gain := 0.0 // the most that one variable can still make
-	for k, slope := range m.dualResidual(m.now) {
-		if slope = math.Abs(slope) - slopeNoise*s.noise[k]; slope > 0 {
+	for k, signed := range m.dualResidual(m.now) {
+		if slope := math.Abs(signed) - slopeNoise*s.noise[k]; slope > 0 {
 			own := max(s.own[k], s.noise[k], least/m.sizeOf(k))
+			if m.slidesFreely(k, -signed) {
+				coarse = max(coarse, slope/own/(a.tolerance*freeSlopeFactor))
+			}
 			fine = max(fine, slope/own/(a.tolerance*ownStakeFactor), slope/steepest/allowed)
 			gain = max(gain, slope*min(m.rangeOf(k), slope/s.curvature[k]))
 		}
@@ -173,6 +177,12 @@ func (a *attempt) excess() (coarse, fine float64) {
 	damped := max(1, damping*dense.MaxAbs(m.now.w[:m.n])) // the barrier's linear term outweighs its logarithm this far out
 	m.smallestMu = max(leastMu, r.floor, min(a.tolerance*max(1, a.zoom)/11, min(allowed*whole/float64(1+m.pairs()), a.tolerance*ownStakeFactor*least)/10/damped))
 	return coarse, fine
+}
+
+// slidesFreely reports whether variable k has a cost, and neither curvature nor a bound to stop it in a direction.
+// The faintest slope may then lead without end.
+func (m *method) slidesFreely(k int, direction float64) bool {
+	return k < m.n && m.now.grad[k] != 0 && m.stakes.own[k] == math.Abs(m.now.grad[k]) && m.isOpen(k, direction)
 }
 
 // polish is the state of the iterations after the first optimum, which settle the variables of small stakes.

@@ -108,7 +108,7 @@ func (j *job) probe(ctx context.Context, point *candidate) *probe.Point {
 // at the curvature along the last step and along the flattest direction of the last factorization.
 func (a *attempt) isStrictMinimum(point *candidate) bool {
 	m := a.method
-	if a.moveTo(point.x); probe.Kinked(a.bare, a.x) {
+	if a.isKinked(point) {
 		return false
 	}
 	if a.n == 0 {
@@ -121,18 +121,17 @@ func (a *attempt) isStrictMinimum(point *candidate) bool {
 	for k, w := range m.now.w {
 		last.w[k] = w - m.trial.w[k]
 	}
-	random := rand.New(rand.NewPCG(0, 0))
+	random, metric := rand.New(rand.NewPCG(0, 0)), m.curvedMetric()
 	for k := range flattest.w {
 		if flattest.w[k] = 0; k < m.n {
 			flattest.w[k] = (random.Float64() - 0.5) * m.rangeOf(k)
 		}
 	}
 	for range 2 {
-		for k := range flattest.w {
-			if flattest.w[k] /= m.rangeOf(k) * m.rangeOf(k); k >= m.n {
-				flattest.w[k] = 0
-			}
+		for k, weight := range metric {
+			flattest.w[k] *= weight
 		}
+		clear(flattest.w[m.n:])
 		clear(flattest.y)
 		m.solveInPlace(flattest.w, flattest.y)
 	}
@@ -147,13 +146,29 @@ func (a *attempt) isStrictMinimum(point *candidate) bool {
 	for _, d := range [][]float64{flattest.w, last.w} {
 		now, before, length := m.curvatureAlong(m.now, d), m.curvatureAlong(m.trial, d), 0.0
 		for k, v := range d[:m.n] {
-			length += v * v / m.rangeOf(k) / m.rangeOf(k)
+			length += v * v * metric[k]
 		}
 		if length > 0 && !(now > (1-fadingCurvature)*before && now > flat*stake*length) {
 			return false
 		}
 	}
 	return true
+}
+
+// curvedMetric returns the weight of each variable's square in the length of a move. Where a probe is
+// dear, those that occur only linearly do not count: no inflection can hide along them.
+func (m *method) curvedMetric() []float64 {
+	metric := make([]float64, m.n)
+	if m.n <= mostForTrifles {
+		fill(metric, 1)
+	}
+	for k, i := range m.hessRow {
+		metric[i], metric[m.hessCol[k]] = 1, 1
+	}
+	for k := range metric {
+		metric[k] /= m.rangeOf(k) * m.rangeOf(k)
+	}
+	return metric
 }
 
 // curvatureAlong returns dᵀ(H + Σ)d.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/xmps/xmps/internal/platform/hugepage"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 )
 
@@ -48,7 +49,7 @@ type bound struct {
 // more than a part of the feasibility tolerance, or of what rounding explains.
 // The bounds of fragile variables stay, since the barrier must guard their functions' domains.
 func newForm(p *problem, relax, feasibility float64) *form {
-	f := &form{problem: p, sigma: 1, target: make([]float64, p.m)}
+	f := &form{problem: p, sigma: 1, target: make([]float64, p.m), bounds: make([]bound, 0, p.mostBounds())}
 	widening := func(side, unit, rounding float64) float64 {
 		if side != 0 { // a tiny side tells of tiny units
 			unit = min(unit, 1e3*math.Abs(side))
@@ -74,6 +75,20 @@ func newForm(p *problem, relax, feasibility float64) *form {
 	}
 	f.firstElastic = f.size()
 	return f
+}
+
+// mostBounds allows two bounds for each variable and inequality that has one.
+func (p *problem) mostBounds() (count int) {
+	add := func(b box, kept []int32) {
+		for _, k := range kept {
+			if !b.fixed(int(k)) && !b.free(int(k)) {
+				count += 2
+			}
+		}
+	}
+	add(p.varBounds, p.vars)
+	add(p.rowBounds, p.rows)
+	return count
 }
 
 func (f *form) addBounds(index int, lower, upper float64) {
@@ -127,7 +142,7 @@ type iterate struct {
 }
 
 func (f *form) newIterate() *iterate {
-	vector := func(n int) []float64 { return make([]float64, n) }
+	vector := hugepage.Make[float64]
 	return &iterate{
 		w: vector(f.size()), y: vector(f.m), z: vector(len(f.bounds)), gap: vector(len(f.bounds)), v: vector(f.inCones),
 		c: vector(f.m), residual: vector(f.m),

@@ -11,11 +11,15 @@ import (
 	"github.com/xmps/xmps/internal/engine/analysis"
 	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/control"
+	"github.com/xmps/xmps/internal/platform/hugepage"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
 )
 
 const defaultMaxIterations = 100_000
+
+// bytesPerEntry is about the garbage that a step of the set-up leaves for each node of a graph or entry of a matrix.
+const bytesPerEntry = 16
 
 // settings are the user's options, parsed.
 type settings struct {
@@ -63,6 +67,7 @@ type Instance struct {
 	linear    []bool // by row
 	fragile   []bool // by variable
 	evaluator *eval.Evaluator
+	kept      *keptSystem // nil outside a series
 }
 
 // Request describes one solve of an Instance. What is nil or 0 comes from the model and the options.
@@ -83,11 +88,15 @@ func Solve(ctx context.Context, m *model.Model, options control.Options) (*model
 	if err != nil {
 		return nil, err
 	}
-	solution := instance.Solve(ctx, Request{})
-	if solution.Status == model.Infeasible && !solution.Global && !instance.isConvex() {
+	return instance.solveWhole(ctx), nil
+}
+
+func (in *Instance) solveWhole(ctx context.Context) *model.Solution {
+	solution := in.Solve(ctx, Request{})
+	if solution.Status == model.Infeasible && !solution.Global && !in.isConvex() {
 		solution.Message += "; another start may do better"
 	}
-	return solution, nil
+	return solution
 }
 
 // New compiles m. The proof of convexity, which the first solve asks for, ends with ctx.
@@ -105,6 +114,7 @@ func New(ctx context.Context, m *model.Model, options control.Options) (*Instanc
 
 func newInstance(ctx context.Context, m *model.Model, settings settings) (*Instance, error) {
 	bare, constant := withoutConstant(m)
+	hugepage.Recycle(bytesPerEntry * m.Graph.Len())
 	program, err := analysis.Of(ctx, bare).Program(ctx)
 	if err != nil {
 		return nil, err
@@ -112,11 +122,15 @@ func newInstance(ctx context.Context, m *model.Model, settings settings) (*Insta
 	return &Instance{
 		facts: facts{
 			settings: settings, model: m, bare: bare, program: program, sense: m.Objective.Sense, constant: constant,
-			aimless: hasConstantObjective(bare), isConvex: sync.OnceValue(func() bool { return analysis.Of(ctx, m).Convex(ctx) }),
+			aimless: hasConstantObjective(bare), isConvex: convexity(ctx, m),
 		},
 		byRow: m.LinearByRow(), linear: linearRows(m), fragile: fragileVariables(m),
 		evaluator: program.NewEvaluator(settings.threads),
 	}, nil
+}
+
+func convexity(ctx context.Context, m *model.Model) func() bool {
+	return sync.OnceValue(func() bool { return analysis.Of(ctx, m).Convex(ctx) })
 }
 
 // job is one solve: the reduced problem, and what its attempts share.
@@ -146,11 +160,17 @@ func (in *Instance) Solve(ctx context.Context, request Request) *model.Solution 
 		return first
 	}
 	second := in.solvePlain(ctx, request)
-	if second.Iterations += first.Iterations; first.Status.Solved() && !second.Status.Solved() {
+	if second.Iterations += first.Iterations; first.Status.Solved() && !in.replaces(second, first) {
 		first.Iterations = second.Iterations
 		return first
 	}
 	return second
+}
+
+// replaces reports whether the plain model's solution is to be preferred to a doubtful one of the conic form.
+func (in *Instance) replaces(plain, conic *model.Solution) bool {
+	return plain.Status == model.Optimal ||
+		plain.Status.Solved() && (conic.Status == model.Optimal || in.sense.Sign()*(plain.Objective-conic.Objective) < 0)
 }
 
 func (in *Instance) solvePlain(ctx context.Context, request Request) *model.Solution {
@@ -164,6 +184,8 @@ func (in *Instance) solvePlain(ctx context.Context, request Request) *model.Solu
 		reason := cmp.Or(j.failure, errors.New("its numbers overflow"))
 		return &model.Solution{Status: model.Failed, Message: "the model cannot be evaluated at or near its start: " + reason.Error()}
 	}
+	j.system = nil
+	hugepage.Recycle(bytesPerEntry * len(j.jacCol))
 	solution := in.expand(j, point)
 	solution.Status, solution.Message = j.describe(ctx, result)
 	if solution.Status.Solved() && !in.isConvex() {
@@ -184,11 +206,13 @@ func (in *Instance) newJob(request Request) (*job, *model.Solution, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	hugepage.Recycle(bytesPerEntry * in.model.Graph.Len())
 	p := newProblem(r, in.program, in.evaluator)
+	hugepage.Recycle(bytesPerEntry * in.model.Graph.Len())
 	p.setCones(in.coneSizes)
 	p.fragile, p.slope = in.fragile, startingSlope(in.bare)
 	return &job{
-		problem: p, facts: &in.facts, system: newSystem(p, in.threads),
+		problem: p, facts: &in.facts, system: in.kept.systemFor(p, in.threads),
 		quick: request.Quick, mostIterations: cmp.Or(request.MaxIterations, in.maxIterations),
 	}, start, nil
 }

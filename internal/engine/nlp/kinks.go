@@ -65,7 +65,7 @@ func (j *job) revisitBest(ctx context.Context, result outcome, optimum *candidat
 	if result == unbounded || j.isPiece || j.passedOver(optimum) == nil {
 		return result, optimum
 	}
-	if j.moveTo(j.best.x); probe.Kinked(j.bare, j.x) {
+	if j.isKinked(j.best) {
 		if walked, point := j.acrossKinks(ctx, j.best); walked != stalled {
 			return walked, point
 		}

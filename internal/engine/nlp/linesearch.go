@@ -152,7 +152,7 @@ func (m *method) accept(d *direction, alpha float64) bool {
 	if !m.complete(d, alpha, d.dualStep) {
 		return false
 	}
-	m.now, m.trial = m.trial, m.now
+	m.now, m.trial, m.room = m.trial, m.now, d.primalStep
 	return true
 }
 

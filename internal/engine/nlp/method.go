@@ -42,12 +42,15 @@ type method struct {
 
 	mu, smallestMu, largestMu float64
 	adaptive, freeMu, timid   bool
+	guarded                   bool    // a free μ stays below the first one, and below the mean gap·z
+	mostRise                  float64 // of a free μ over that mean
 	progress                  filter
 
 	judge                judge
 	watch                watchdog
 	tinySteps, softSteps int
-	heldBack             bool // the latest step was shortened for being timid
+	room                 float64 // the part of the latest step that the bounds allowed
+	heldBack             bool    // the latest step was shortened for being timid
 
 	// check looks at each iterate first, and recover acts when no step is found.
 	// Either may end the run.
@@ -69,12 +72,18 @@ func newMethod(f *form, s *system) *method {
 // run iterates from m.now, which is evaluated in full.
 func (m *method) run(ctx context.Context) outcome {
 	m.largestMu = largestMuFactor * m.residualsAt(m.now).mean
+	if m.mostRise = largestMuRise; m.guarded {
+		m.mostRise, m.largestMu = 1, min(m.largestMu, firstMu)
+	}
 	for {
 		m.residuals = m.residualsAt(m.now)
 		if result := m.check(); result != running {
 			return result
 		}
 		m.updateMu()
+		if m.n >= manyVariables {
+			m.enough = min(largestResidual/10, residualShare*m.residuals.at(0))
+		}
 		if m.tinySteps > 2 {
 			return stalled
 		}

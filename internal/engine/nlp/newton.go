@@ -8,6 +8,7 @@ import (
 
 	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/internal/linalg/ldl"
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 // The search for the shift δ of the Hessian that gives the right inertia.
@@ -28,6 +29,8 @@ const (
 	fullShare, smallestShare = 0.01, 1e-12
 	// A solve whose relative residual exceeds this calls for a better factorization.
 	largestResidual = 1e-9
+	// Short of that, a step is refined to this part of the optimality error.
+	residualShare = 1e-8
 )
 
 var errNoDirection = errors.New("no shift of the Hessian gave a usable Newton system")
@@ -53,10 +56,12 @@ func newSystem(p *problem, threads int) *system {
 	coneRows, coneCols := p.conePattern()
 	rows := slices.Concat(p.hessRow, diagonal, rowIndices(p.jacStart, p.n), coneRows)
 	cols := slices.Concat(p.hessCol, diagonal, p.jacCol, coneCols)
+	count, factors := len(rows), ldl.New(size, rows, cols, ldl.Options{Threads: threads})
+	hugepage.Recycle(bytesPerEntry * count)
 	s := &system{
-		factors: ldl.New(size, rows, cols, ldl.Options{Threads: threads}),
-		entries: make([]float64, len(rows)),
-		rhs:     make([]float64, size), solution: make([]float64, size),
+		factors: factors,
+		entries: hugepage.Make[float64](count),
+		rhs:     hugepage.Make[float64](size), solution: hugepage.Make[float64](size),
 	}
 	s.factors.ExpectNegative(p.m)
 	s.hess, s.diagonal, s.jac = s.entries[:len(p.hessRow)], s.entries[len(p.hessRow):][:size], s.entries[len(p.hessRow)+size:]
@@ -73,7 +78,7 @@ type direction struct {
 
 func (f *form) newDirection() *direction {
 	return &direction{
-		w: make([]float64, f.size()), y: make([]float64, f.m),
+		w: hugepage.Make[float64](f.size()), y: make([]float64, f.m),
 		z: make([]float64, len(f.bounds)), gap: make([]float64, len(f.bounds)), v: make([]float64, f.inCones),
 	}
 }
@@ -85,6 +90,7 @@ type newton struct {
 	scaling
 	aimedMu   float64   // at which the cones' push aims
 	curvature []float64 // Σ, by variable of the form
+	enough    float64   // the residual at which a solve needs no refinement
 
 	metric   []float64 // each x's share of the shift
 	stakes   stakes
@@ -278,7 +284,7 @@ func (s *newton) solveInPlace(w, y []float64) bool {
 	for k, a := range s.added {
 		rows[a.row] -= a.coef * w[s.n+k] / (s.curvature[s.n+k] + s.shift)
 	}
-	residual := s.factors.SolveRefined(s.solution, s.rhs)
+	residual := s.factors.SolveWithin(s.solution, s.rhs, s.enough)
 	copy(w, s.solution[:s.n])
 	copy(y, s.solution[s.n:])
 	for k, a := range s.added {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/xmps/xmps/eval"
+	"github.com/xmps/xmps/internal/platform/hugepage"
 )
 
 // problem evaluates the reduced model, scaled and as a minimization.
@@ -49,7 +50,7 @@ func newProblem(r *reduction, program *eval.Program, evaluator *eval.Evaluator) 
 	p.constantHessian = p.constantJacobian && program.ConstantHessian()
 	p.full = eval.Result{
 		Constraints: make([]float64, len(p.lambda)), Gradient: make([]float64, len(p.x)),
-		Jacobian: make([]float64, len(jacobian.Index)), Hessian: make([]float64, len(hessian.Index)),
+		Jacobian: hugepage.Make[float64](len(jacobian.Index)), Hessian: hugepage.Make[float64](len(hessian.Index)),
 	}
 	reduced := slices.Repeat([]int32{-1}, len(p.x))
 	for k, j := range r.vars {

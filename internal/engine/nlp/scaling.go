@@ -186,11 +186,25 @@ func (p *problem) slopesBeside(it *iterate) *iterate {
 	if p.constantHessian && len(it.hess) == 0 {
 		return it
 	}
+	// A large value may be a mere offset, and a tenth of it then leads out of all scale, as under an exponential.
+	const outOfScale = 1e6
+	steepness := func(at *iterate) float64 { return max(dense.MaxAbs(at.grad), dense.MaxAbs(at.jac)) }
+	far := p.slopesAtRandom(it, 1)
+	if steepness(far) > outOfScale*steepness(it) {
+		if near := p.slopesAtRandom(it, offsetShare); steepness(far) > outOfScale*steepness(near) {
+			return near
+		}
+	}
+	return far
+}
+
+// slopesAtRandom moves each variable by a part of its size, of which only the given share counts above 1.
+func (p *problem) slopesAtRandom(it *iterate, share float64) *iterate {
 	beside := &iterate{w: slices.Clone(it.w), grad: make([]float64, p.n), jac: make([]float64, len(it.jac))}
 	random := rand.New(rand.NewPCG(0, 0))
 	for k, j := range p.vars {
 		lower, upper := p.varBounds.lower[j], p.varBounds.upper[j]
-		move := nearby * (1 + random.Float64()) / 2 * min(upper-lower, math.Abs(it.w[k]))
+		move := nearby * (1 + random.Float64()) / 2 * min(upper-lower, math.Abs(it.w[k]), max(1, share*math.Abs(it.w[k])))
 		if it.w[k] == 0 {
 			move = nearby * (1 + random.Float64()) / 2 * min(upper-lower, 1)
 		}

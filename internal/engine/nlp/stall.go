@@ -20,6 +20,7 @@ const (
 // and feasible objective. Only a clear improvement counts as a new one.
 type stall struct {
 	theta, excess, objective    float64
+	room                        float64 // the bounds left to a step when the crawl began
 	idle                        int
 	strained, exploded, crawled int // iterations in a row with each sign of degeneracy
 }
@@ -57,8 +58,8 @@ func (a *attempt) isDegenerate() bool {
 	if s.strained++; m.shift < largeShift || dense.MaxAbs(m.now.y) < largeMultiplier {
 		s.strained = 0
 	}
-	if s.crawled++; m.step.primalStep > minuteStep {
-		s.crawled = 0
+	if s.crawled++; m.room > minuteStep || a.centered && m.room > 2*s.room {
+		s.crawled, s.room = 0, m.room
 	}
 	return s.strained > strainLength || s.exploded > explodeLength || s.crawled > crawlLength
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/xmps/xmps/internal/linalg/dense"
+	"github.com/xmps/xmps/internal/platform/hugepage"
 	"github.com/xmps/xmps/model"
 )
 
@@ -16,6 +17,8 @@ const (
 	// A warm start trusts its point: it stays nearer to the bounds and begins with a smaller μ.
 	warmPush = 1e-4
 	warmMu   = 1e-4
+	// With the duals of a nearby model's optimum and a free μ, the products gap·z start smaller still, and the gaps leave room to change sides.
+	nearbyMu, nearbyPush = 1e-6, 1e-3
 )
 
 // pushInside moves x to a distance from its bounds of push, relative to their size and their width.
@@ -99,16 +102,18 @@ func (a *attempt) begin(ctx context.Context, start *model.Solution) bool {
 	if a.penalty > 0 && p.m > 0 {
 		f = f.elastic(1, a.penalty)
 	}
+	w, objective, rows := probe.w, probe.f, probe.c
+	hugepage.Recycle(bytesPerEntry * len(a.system.entries))
 	m := newMethod(f, a.system)
 	a.method = m
 	m.mu, m.smallestMu, m.adaptive, m.timid = a.mu, a.tolerance/11, a.adaptive, a.timid
 
-	m.byStakes = a.tinyStarts
+	m.byStakes, m.guarded = a.tinyStarts, a.guarded
 
 	it := m.now
-	copy(it.w, probe.w)
-	it.f = math.Abs(p.objScale) * probe.f
-	for i, c := range probe.c {
+	copy(it.w, w)
+	it.f = math.Abs(p.objScale) * objective
+	for i, c := range rows {
 		it.c[i] = p.rowScale[i] * c
 	}
 	for k, slack := range f.added[:f.firstElastic-f.n] {

@@ -1,7 +1,6 @@
 package nlp
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -13,6 +12,7 @@ import (
 // strategy is a way to run the method.
 type strategy struct {
 	adaptive   bool    // choose μ in each iteration
+	guarded    bool    // but never raise it
 	warm       bool    // use the start's duals
 	centered   bool    // the bounds' multipliers start at μ/gap
 	tinyStarts bool    // take a tiny start for its variable's unit
@@ -26,11 +26,15 @@ type strategy struct {
 	seed       uint64
 	timid      bool      // no step is longer than the point is large
 	point      []float64 // if not nil, replaces the start's
+	resumes    bool      // begin at the best point so far
 	patience   int       // iterations before the next strategy gets its turn
 }
 
 // firstPenalty suits an objective and rows whose slopes are scaled to steepestSlope at most.
 const firstPenalty = 10
+
+// From manyVariables on, solves and factorizations are worth saving, and the attempts that tend to be short go first.
+const manyVariables = 200
 
 func (j *job) usualStrategy() strategy {
 	// Bolder steps are faster, but on a nonconvex model they end at a worse optimum more often.
@@ -60,14 +64,33 @@ func (j *job) strategies(start *model.Solution) []strategy {
 	if start.Duals != nil {
 		list = append(list, like(func(s *strategy) {
 			s.warm, s.mu, s.push, s.relax, s.patience = true, warmMu, warmPush, usual.relax, 100
+			if !j.quick {
+				s.adaptive, s.guarded, s.mu, s.push = true, true, nearbyMu, nearbyPush
+			}
 		}))
 	}
 	if !j.quick && j.hasTinyUnits(start.X, usual.push) {
 		list = append(list, like(func(s *strategy) { s.tinyStarts, s.centered, s.mu, s.patience = true, true, warmMu, 500 }))
 	}
+	if !j.quick && j.isDetermined() && !j.isConvex() {
+		bold := usual
+		bold.adaptive, bold.guarded, bold.patience, usual.patience = true, true, 500, 3000
+		list = append(list, bold)
+	}
 	list = append(list, usual)
 	if j.quick {
 		return list
+	}
+	// Where the bounds cut every step short, a start deep inside them gives room, and so do cheap elastic rows.
+	var roomy []strategy
+	if j.m > 0 {
+		roomy = []strategy{
+			like(func(s *strategy) { s.adaptive, s.centered, s.mu, s.push, s.patience = true, true, 100, 0.3, 500 }),
+			like(func(s *strategy) { s.penalty, s.weight, s.push, s.patience = 1, 1e-2, 0.1, 500 }),
+		}
+	}
+	if j.n >= manyVariables && j.mostBounds() > 0 {
+		list, roomy = append(list, roomy...), nil
 	}
 	elastic := firstPenalty - usual.penalty
 	list = append(list, like(func(s *strategy) { s.penalty, s.timid, s.adaptive = elastic, true, j.m == 0 && !usual.adaptive }))
@@ -85,13 +108,25 @@ func (j *job) strategies(start *model.Solution) []strategy {
 			list = append(list, like(func(s *strategy) { s.point = slices.Repeat([]float64{level}, len(start.X)) }))
 		}
 	}
-	return append(list,
+	return append(append(list, roomy...),
 		like(func(s *strategy) { s.adaptive, s.shake, s.seed = true, 1e-3, 2 }),
 		like(func(s *strategy) { s.unscaled, s.timid, s.mu, s.push = true, true, 10, 0.1 }),
 		like(func(s *strategy) { s.penalty, s.shake, s.seed = 100*firstPenalty, 1, 3 }),
 		like(func(s *strategy) { s.shake, s.seed = 10, 4 }),
 		like(func(s *strategy) { s.shake, s.seed = -10, 4 }),
+		like(func(s *strategy) { s.resumes, s.centered, s.mu, s.push = true, true, warmMu, warmPush }),
+		like(func(s *strategy) {
+			s.resumes, s.centered, s.mu, s.push, s.penalty = true, true, warmMu*warmMu, warmPush*warmPush, 1e3*firstPenalty
+		}),
 	)
+}
+
+// isDetermined reports whether the model is large, and nonlinear equations settle most of its variables, as in a
+// network or a discretized process. There are then few optima to choose from, and many bounds whose
+// barrier outweighs the objective, so a μ that falls slowly costs much and gains nothing.
+func (j *job) isDetermined() bool {
+	equations := j.equations()
+	return j.n >= manyVariables && !j.constantJacobian && 2*equations >= j.n && equations <= j.n && j.mostBounds() > 0
 }
 
 func (j *job) equations() int {
@@ -107,8 +142,15 @@ func (j *job) equations() int {
 // attempt runs a strategy. If that ends short of an optimum with scales that are outdated, it goes on with fresh ones.
 func (j *job) attempt(ctx context.Context, s strategy, start *model.Solution) (*attempt, outcome, *candidate) {
 	const mostRenewals = 3
+	if s.resumes {
+		j.moveTo(j.best.x)
+		s.point = slices.Clone(j.x)
+	}
 	a := &attempt{job: j, strategy: s}
 	result, point := a.run(ctx, start)
+	if s.resumes && result == nearlyConverged { // with its small μ, that is no sign of an optimum
+		return a, stalled, point
+	}
 	for range mostRenewals {
 		if result == converged || result == unbounded || result == stopped || j.quick || j.best == nil || !a.isOutdated() {
 			break
@@ -125,6 +167,27 @@ func (j *job) attempt(ctx context.Context, s strategy, start *model.Solution) (*
 		}
 	}
 	return a, result, point
+}
+
+func (j *job) isKinked(point *candidate) bool {
+	if point == nil {
+		return false
+	}
+	j.moveTo(point.x)
+	return probe.Kinked(j.bare, j.x)
+}
+
+// walkStart returns the point from which to walk across kinks after a failed attempt, or nil.
+func (j *job) walkStart(s strategy, end *candidate) *candidate {
+	switch {
+	case j.quick || j.isPiece || s.warm || s.guarded || !pieces.Has(j.bare):
+		return nil
+	case j.isKinked(end):
+		return end
+	case j.n < manyVariables || j.isKinked(j.best):
+		return j.best
+	}
+	return nil
 }
 
 // solve tries each strategy until one succeeds.
@@ -150,11 +213,8 @@ func (j *job) solve(ctx context.Context, start *model.Solution) (outcome, *candi
 				return verdict, point
 			}
 		}
-		if walks < mostWalks && !j.quick && !j.isPiece && !s.warm && pieces.Has(j.bare) {
+		if point = j.walkStart(s, point); point != nil && walks < mostWalks {
 			walks++
-			if j.moveTo(cmp.Or(point, j.best).x); point == nil || !probe.Kinked(j.bare, j.x) {
-				point = j.best
-			}
 			if result, point = j.acrossKinks(ctx, point); result != stalled {
 				return result, point
 			}

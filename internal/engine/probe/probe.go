@@ -106,7 +106,10 @@ func (p *prober) search() *Point {
 
 // sweep tries each direction that keeps the held rows and variables, both ways.
 func (p *prober) sweep(held workingSet, radius float64) *Point {
-	for _, d := range p.directions(held, radius) {
+	if p.isSmall() || p.kinked || p.list == nil { // else new ones are not worth their factorizations
+		p.list = p.directions(held, radius)
+	}
+	for _, d := range p.list {
 		for _, sign := range []float64{1, -1} {
 			if found := p.follow(held, d, sign, radius); found != nil {
 				return found

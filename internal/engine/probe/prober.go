@@ -57,6 +57,7 @@ type prober struct {
 	// stake is the most that a move of one variable by its size does to the objective, to second order.
 	stake, terms      float64
 	equations, strong workingSet
+	list              [][]float64 // the directions of the latest sweep
 
 	entries, work int
 }
