@@ -53,7 +53,14 @@ type Options struct {
 	Global bool
 	// Ranges asks for the CostRanges and BoundRanges of a linear model's optimum.
 	Ranges bool
+	// Solutions above 0 asks for that many best solutions that differ in their integer variables, in
+	// [model.Solution.Solutions]. The status then holds for the whole list.
+	Solutions int
+	// Objectives takes the place of the model's objective. Each is optimized among the optima of those before, and is
+	// "min:" or "max:" and the name of a row, or the name of the model's objective. See [model.Solution.Objectives].
+	Objectives []string
 	// Start replaces the model's starting point, as with an earlier solution. A linear model starts from its Basis.
+	// An X of NaN gives no value. The integers that have one are kept while a short search completes the start.
 	Start *model.Solution
 	// Starts above 1 solves from that many points and keeps the best result. The
 	// first is the model's own start; the others are drawn from Seed.
@@ -62,6 +69,7 @@ type Options struct {
 	// Params are the solver's own options. An unknown one is an error.
 	Params map[string]string
 	// Progress, if not nil, is called as the solve goes on, never twice at once.
+	// Each better solution of a search comes in a report of its own: see [solver.Progress.Solution].
 	Progress func(solver.Progress)
 }
 
@@ -75,6 +83,7 @@ func Solve(ctx context.Context, m *model.Model, options Options) (*model.Solutio
 func (o *Options) forSolver() solver.Options {
 	return solver.Options{
 		TimeLimit: o.TimeLimit, Threads: o.Threads, Relax: o.Relax, Tolerance: o.Tolerance, Gap: o.Gap, Global: o.Global,
-		Ranges: o.Ranges, Start: o.Start, Starts: o.Starts, Seed: o.Seed, Params: o.Params, Progress: o.Progress,
+		Ranges: o.Ranges, Solutions: o.Solutions, Objectives: o.Objectives,
+		Start: o.Start, Starts: o.Starts, Seed: o.Seed, Params: o.Params, Progress: o.Progress,
 	}
 }

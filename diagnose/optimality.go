@@ -22,6 +22,8 @@ func (v *verifier) optimality(ctx context.Context) {
 	switch {
 	case len(v.m.Complements) > 0:
 		v.addf(note, nil, nil, "optimality is not tested, since duals cannot show it under complementarity conditions")
+	case len(v.s.Objectives) > 0:
+		v.addf(note, nil, nil, "optimality is not tested, since the solution is for other objectives than the model's alone")
 	case v.m.Discrete():
 		v.addf(note, nil, nil, "optimality is not tested, since duals cannot show it for a discrete model")
 	case len(v.s.Duals) == 0 && slices.ContainsFunc(v.m.Rows, bounded):

@@ -62,6 +62,11 @@ type Solution struct {
 	Notes []string
 	// Optima lists the distinct optima of a multistart, best first.
 	Optima []Optimum
+	// Solutions, if they were asked for, are the best solutions, best first. The first is X.
+	Solutions []Ranked
+	// Objectives, if they were asked for, are the objectives in order of priority. The status is then
+	// about them, and Objective is merely the value of the model's own.
+	Objectives []Attained
 }
 
 // Optimum is one of the local optima that a multistart found.

@@ -45,7 +45,7 @@ func splitRows(m *Model, b *Builder) {
 	complemented := m.complemented()
 	for i, body := range b.bodies {
 		expr, constant := s.split(body, s.addToRow)
-		if complemented[i] && constant != 0 { // it has no bounds to take the constant
+		if (complemented[i] || m.Rows[i].Kind == Free) && constant != 0 { // it has no bounds to take the constant
 			expr = m.Graph.plus(expr, constant)
 		}
 		row := &m.Rows[i]

@@ -158,7 +158,7 @@ func (c *Client) Jobs(ctx context.Context, limit int) (jobs []Job, err error) {
 }
 
 // Wait returns a job once it has ended. Meanwhile it calls progress, unless that
-// is nil, a few times a second. The job goes on when ctx ends.
+// is nil, a few times a second. A report's Solution, if any, has only X and the report's Objective. The job goes on when ctx ends.
 func (c *Client) Wait(ctx context.Context, id string, progress func(solver.Progress)) (job Job, err error) {
 	if progress == nil {
 		err = c.callJob(ctx, http.MethodGet, id, "", url.Values{"wait": {"true"}}, into(&job))

@@ -1,12 +1,13 @@
 package solver
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/xmps/xmps/eval"
+	"github.com/xmps/xmps/internal/engine/judge"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
 )
@@ -14,13 +15,12 @@ import (
 // reporter stands between a solver and [Options.Progress]. It passes on one report at a time,
 // with the time, and with the report's point only if that is the best solution of the model so far.
 type reporter struct {
-	report    func(Progress)
-	model     *model.Model
-	tolerance float64
-	began     time.Time
+	options Options
+	model   *model.Model
+	began   time.Time // zero where the reports come with their times
 
 	mutex sync.Mutex
-	best  float64 // as a minimum
+	best  *model.Solution
 }
 
 // watch puts a reporter in front of o.Progress. It returns nil if there is no such function.
@@ -28,7 +28,7 @@ func (o *Options) watch(m *model.Model, began time.Time) *reporter {
 	if o.Progress == nil {
 		return nil
 	}
-	r := &reporter{report: o.Progress, model: m, tolerance: o.Tolerance, began: began, best: math.Inf(1)}
+	r := &reporter{options: *o, model: m, began: began}
 	o.Progress = func(p Progress) { r.pass(p, false) }
 	return r
 }
@@ -39,56 +39,48 @@ func (r *reporter) pass(p Progress, onlyNews bool) {
 	if p.Solution != nil {
 		p.Solution = r.improvement(p.Solution.X)
 	}
-	if p.Solution != nil {
-		p.Objective = p.Solution.Objective
-	} else if onlyNews {
+	switch {
+	case p.Solution == nil && onlyNews:
 		return
+	case p.Solution != nil && len(r.options.Objectives) == 0:
+		p.Objective = p.Solution.Objective
 	}
-	p.Seconds = time.Since(r.began).Seconds()
-	r.report(p)
+	if !r.began.IsZero() {
+		p.Seconds = time.Since(r.began).Seconds()
+	}
+	r.options.Progress(p)
 }
 
-// announce reports the point of s, unless one as good is known: not every solver shows its points as it goes.
-func (r *reporter) announce(phase string, s *model.Solution) {
-	if r == nil {
+// conclude reports the result of a search, unless a point as good is known: not every solver shows its points as it goes.
+func (r *reporter) conclude(s *model.Solution) {
+	if r == nil || !r.options.Global && !r.model.Discrete() {
 		return
 	}
 	nan := math.NaN()
-	p := Progress{Phase: phase, Iteration: s.Iterations, Nodes: s.Nodes, Bound: nan, Infeasibility: nan, Stationarity: nan, Solution: s}
-	if s.HasBound {
+	p := Progress{
+		Phase: "branching", Iteration: s.Iterations, Nodes: s.Nodes, Seconds: s.Seconds,
+		Objective: nan, Bound: nan, Infeasibility: nan, Stationarity: nan, Solution: s,
+	}
+	if s.HasBound && len(r.options.Objectives) == 0 {
 		p.Bound = s.Bound
 	}
 	r.pass(p, true)
 }
 
+// improvement returns x as a solution, if it is a better one. With several objectives, the solve for each has seen to that.
 func (r *reporter) improvement(x []float64) *model.Solution {
-	s := measured(r.model, x, r.tolerance)
-	if s == nil {
+	s := judge.Feasible(r.model, x, cmp.Or(r.options.Tolerance, DefaultTolerance))
+	switch {
+	case s == nil:
 		return nil
-	}
-	value := r.model.Objective.Sense.Sign() * s.Objective
-	if value+tolerance.Rounding*math.Abs(value) >= r.best {
-		return nil
-	}
-	r.best = value
-	return s
-}
-
-// measured returns x as a solution of m with whole integers, or nil if that is not feasible.
-// Reformulations add their variables last, so x may be longer than m needs.
-func measured(m *model.Model, x []float64, allowed float64) *model.Solution {
-	if x == nil || len(x) < len(m.Variables) {
-		return nil
-	}
-	s := &model.Solution{Status: model.Limit, X: slices.Clone(x[:len(m.Variables)])}
-	for j, v := range m.Variables {
-		if v.Integer {
-			s.X[j] = math.Round(s.X[j]) + 0 // adding 0 turns -0 into 0
+	case r.best == nil:
+	case len(r.options.Objectives) > 0:
+		if slices.EqualFunc(s.X, r.best.X, func(a, b float64) bool { return math.Abs(a-b) <= tolerance.Rounding*max(1, math.Abs(a)) }) {
+			return nil
 		}
-	}
-	s.Objective, s.Activities, _ = eval.Values(m, s.X) // a missing value is NaN
-	if s.Violation = m.Violation(s.X, s.Activities); !(s.Violation <= allowed) || math.IsNaN(s.Objective) {
+	case r.model.Objective.Sense.Sign()*(r.best.Objective-s.Objective) <= tolerance.Rounding*math.Abs(s.Objective):
 		return nil
 	}
+	r.best = &model.Solution{Objective: s.Objective, X: slices.Clone(s.X)}
 	return s
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/xmps/xmps/internal/engine/judge"
 	"github.com/xmps/xmps/internal/engine/linear"
 	"github.com/xmps/xmps/internal/platform/scalar"
+	"github.com/xmps/xmps/internal/text/source"
 	"github.com/xmps/xmps/model"
 )
 
@@ -33,7 +34,7 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 		return nil, err
 	}
 	if judge.IsElsewhere(s) {
-		return s.Solve(ctx, m, options)
+		return runElsewhere(ctx, s, m, options)
 	}
 	began := time.Now()
 	if options.TimeLimit > 0 {
@@ -50,6 +51,35 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 	if options.Start != nil {
 		m, options.Start = startingFrom(m, options.Start), nil
 	}
+	solve := solveWhole
+	if options.Solutions > 0 || len(options.Objectives) > 0 {
+		solve = solveSeries
+	}
+	solution, err := solve(ctx, s, m, options)
+	if err != nil {
+		return nil, err
+	}
+	reports.conclude(solution)
+	solution.Seconds = time.Since(began).Seconds()
+	return solution, nil
+}
+
+// runElsewhere leaves everything to a remote solver but the choice of the solutions to report: it may hear several solves, and miss the last word.
+func runElsewhere(ctx context.Context, s Solver, m *model.Model, options Options) (*model.Solution, error) {
+	solved := m
+	if options.Relax && options.Progress != nil {
+		solved = m.Relaxed()
+	}
+	reports := options.watch(solved, time.Time{})
+	solution, err := s.Solve(ctx, m, options)
+	if err == nil {
+		reports.conclude(solution)
+	}
+	return solution, err
+}
+
+// solveWhole solves for one objective and one solution.
+func solveWhole(ctx context.Context, s Solver, m *model.Model, options Options) (*model.Solution, error) {
 	if solution := judge.Obvious(m); solution != nil {
 		solution.Solver = s.Name()
 		return solution, nil
@@ -73,10 +103,6 @@ func Run(ctx context.Context, s Solver, m *model.Model, options Options) (*model
 	if options.Global {
 		concludeGlobal(m, solution)
 	}
-	if reports != nil && (options.Global || m.Discrete()) {
-		reports.announce("branching", solution)
-	}
-	solution.Seconds = time.Since(began).Seconds()
 	return solution, nil
 }
 
@@ -88,6 +114,10 @@ func (o *Options) validate(m *model.Model) error {
 		return fmt.Errorf("the tolerance %v is not a positive number", o.Tolerance)
 	case !(o.Gap >= 0) || math.IsInf(o.Gap, 0):
 		return fmt.Errorf("the gap %v is not a number from 0 up", o.Gap)
+	case o.Solutions < 0:
+		return errors.New("the number of solutions cannot be negative")
+	case len(o.Objectives) > 0 && (o.Solutions > 0 || o.Ranges):
+		return source.Optionf("a list of solutions, and ranges, belong to the model's own objective: ask for them without other objectives")
 	case o.Start == nil:
 		return nil
 	}
@@ -119,6 +149,18 @@ func WithStart(m *model.Model, start *model.Solution) (*model.Model, error) {
 
 func startingFrom(m *model.Model, start *model.Solution) *model.Model {
 	m = startingAt(m, start.X, start.Duals)
+	var left []int // integers, which a start that gives values to others leaves open
+	chooses := false
+	for j, value := range start.X {
+		if m.Variables[j].Integer && !scalar.Finite(value) {
+			left = append(left, j)
+		} else if m.Variables[j].Integer {
+			chooses = true
+		}
+	}
+	for k := 0; chooses && k < len(left); k++ {
+		m.Variables[left[k]].Start, m.Variables[left[k]].HasStart = 0, false
+	}
 	m.StartBasis, m.StartReducedCosts = start.Basis, slices.Clone(start.ReducedCosts)
 	return m
 }

@@ -21,7 +21,7 @@ type Solver interface {
 	// best point so far with the status Limit. A model that it could not solve is
 	// a status; an error means a refused model or option, or a broken solver.
 	//
-	// Run has dealt with Relax, Ranges, Start and Starts, has set Threads and Tolerance,
+	// Run has dealt with Relax, Ranges, Solutions, Objectives, Start and Starts, has set Threads and Tolerance,
 	// and has put TimeLimit on ctx as a deadline. It fills in the solution's
 	// Objective, Activities, Violation and Seconds afterwards.
 	Solve(ctx context.Context, m *model.Model, options Options) (*model.Solution, error)
@@ -45,7 +45,14 @@ type Options struct {
 	Global bool
 	// Ranges asks for the CostRanges and BoundRanges of a linear model's optimum, whichever solver finds it.
 	Ranges bool
+	// Solutions above 0 asks for that many best solutions that differ in their integer variables, in
+	// [model.Solution.Solutions]. The status then holds for the whole list.
+	Solutions int
+	// Objectives takes the place of the model's objective. Each is optimized among the optima of those before, and is
+	// "min:" or "max:" and the name of a row, or the name of the model's objective. See [model.Solution.Objectives].
+	Objectives []string
 	// Start replaces the model's starting point with its X, and with its Duals, ReducedCosts and Basis if it has them. A Basis needs no X.
+	// An X of NaN gives no value. The integers that have one are kept while a short search completes the start.
 	Start *model.Solution
 	// Starts above 1 solves from that many points and keeps the best result. The
 	// first is the model's own start; the others are drawn from Seed.
@@ -60,6 +67,8 @@ type Options struct {
 // Progress is a report from a running solve. A figure that is not known is NaN.
 type Progress struct {
 	// Phase names what the solver is doing, such as "barrier", "restoration" or "branching".
+	// Under [Options.Objectives], and after the first of [Options.Solutions], it begins with what is sought,
+	// as in "cost: branching" and "solution 2: branching". Objective and Bound then belong to that.
 	Phase     string
 	Iteration int
 	Nodes     int

@@ -3,6 +3,8 @@ package nl
 import (
 	"bytes"
 	"math"
+
+	"github.com/xmps/xmps/model"
 )
 
 // Header is what a solver must repeat of an .nl file in its .sol file.
@@ -13,6 +15,8 @@ type Header struct {
 	Tolerance float64
 	// Objective is the index, among the file's objectives, of the model's.
 	Objective int
+	// Senses are those of the file's objectives, if it has several: a free row has none.
+	Senses []model.Sense
 }
 
 // hasTolerance reports whether the option words call for Tolerance.

@@ -235,9 +235,15 @@ func (r *reader) objectiveBody() {
 		sense = model.Maximize
 	}
 	r.endLine()
+	if r.objectives > 1 {
+		if r.first.Senses == nil {
+			r.first.Senses = make([]model.Sense, r.objectives)
+		}
+		r.first.Senses[r.place(k)] = sense
+	}
 	if k > 0 {
 		if sense != r.m.Objective.Sense && r.options.Objective == 0 {
-			r.warnf("objective %d is kept as a free row, without its sense (%v): only the first is optimized", k, sense)
+			r.warnf("objective %d is kept as a free row, without its sense (%v): only the first is optimized by default", k, sense)
 		}
 		r.m.Rows[r.rows+k-1].Expr = r.body()
 		return

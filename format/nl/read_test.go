@@ -71,7 +71,7 @@ variables
 	if err := algebra.Write(&got, m, algebra.Options{}); err != nil || got.String() != want {
 		t.Errorf("got %v:\n%s", err, got.String())
 	}
-	if fmt.Sprint(header, m.Rows[1].StartDual, m.Variables[2].Start) != "{[1 3 0] 1e-07 0} 0.5 -0" {
+	if fmt.Sprint(header, m.Rows[1].StartDual, m.Variables[2].Start) != "{[1 3 0] 1e-07 0 [max min]} 0.5 -0" {
 		t.Errorf("got the header %v and the starts %v, %v", header, m.Rows[1].StartDual, m.Variables[2].Start)
 	}
 	warnings.Want(t, "objective 1 is kept as a free row", "sstatus")

@@ -85,6 +85,9 @@ func summary(s *model.Solution) string {
 	if !math.IsNaN(s.Objective) {
 		text += "; objective " + formatNumber(s.Objective)
 	}
+	for _, a := range s.Objectives {
+		text += fmt.Sprintf("; %s %s %s", a.Sense, a.Name, formatNumber(a.Value))
+	}
 	return strings.TrimSpace(strings.Join(append([]string{text, s.Message}, s.Notes...), "\n"))
 }
 

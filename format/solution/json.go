@@ -13,21 +13,23 @@ import (
 
 // document is the JSON form. A number that the solver does not give is null.
 type document struct {
-	File        string           `json:"file"`
-	Status      model.Status     `json:"status"`
-	Global      bool             `json:"global"`
-	Objective   *number          `json:"objective"`
-	Bound       *number          `json:"bound,omitempty"`
-	Solver      string           `json:"solver"`
-	Iterations  number           `json:"iterations"`
-	Nodes       number           `json:"nodes,omitempty"`
-	Seconds     number           `json:"seconds"`
-	Violation   *number          `json:"violation"`
-	Message     string           `json:"message,omitempty"`
-	Notes       []string         `json:"notes,omitempty"`
-	Variables   []variableRecord `json:"variables"`
-	Constraints []rowRecord      `json:"constraints"`
-	Optima      []optimumRecord  `json:"optima,omitempty"`
+	File        string            `json:"file"`
+	Status      model.Status      `json:"status"`
+	Global      bool              `json:"global"`
+	Objective   *number           `json:"objective"`
+	Bound       *number           `json:"bound,omitempty"`
+	Solver      string            `json:"solver"`
+	Iterations  number            `json:"iterations"`
+	Nodes       number            `json:"nodes,omitempty"`
+	Seconds     number            `json:"seconds"`
+	Violation   *number           `json:"violation"`
+	Message     string            `json:"message,omitempty"`
+	Notes       []string          `json:"notes,omitempty"`
+	Variables   []variableRecord  `json:"variables"`
+	Constraints []rowRecord       `json:"constraints"`
+	Optima      []optimumRecord   `json:"optima,omitempty"`
+	Solutions   []rankedRecord    `json:"solutions,omitempty"`
+	Objectives  []objectiveRecord `json:"objectives,omitempty"`
 	// X is the form of a bare point, which is only read.
 	X []number `json:"x,omitempty"`
 }
@@ -106,6 +108,7 @@ func newDocument(file string, m *model.Model, s *model.Solution) *document {
 	for _, o := range s.Optima {
 		d.Optima = append(d.Optima, optimumRecord{number(o.Objective), o.Count, convert[number](o.X)})
 	}
+	d.addSeries(s)
 	return d
 }
 
@@ -141,11 +144,11 @@ func readJSON(r io.Reader, m *model.Model, _ ReadOptions) (*model.Solution, erro
 		}
 	}
 	for _, o := range d.Optima {
-		// Their points have no names, so they hold only for the same variables in the same order.
-		if len(o.X) == len(m.Variables) && f.variables.places == nil {
+		if f.inOrder(o.X) {
 			f.Optima = append(f.Optima, model.Optimum{Objective: float64(o.Objective), Count: o.Count, X: convert[float64](o.X)})
 		}
 	}
+	f.takeSeries(d)
 	if d.X == nil || d.Variables != nil {
 		return f.finish(false)
 	}

@@ -145,7 +145,9 @@ func (f *filling) finish(sparse bool) (*model.Solution, error) {
 		}
 	}
 	if f.X != nil && len(missing) > 0 && !sparse {
-		f.notef("the file has no value for %d of the variables, such as %s: they keep the model's start", len(missing), source.Quote(missing[0]))
+		if !math.IsNaN(f.m.Variables[0].Start) { // else a partial solution was asked for
+			f.notef("the file has no value for %d of the variables, such as %s: they keep the model's start", len(missing), source.Quote(missing[0]))
+		}
 		for j, seen := range v.seen {
 			if !seen {
 				f.X[j] = f.m.Variables[j].Start

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -26,6 +27,9 @@ type ReadOptions struct {
 	// Order is what [nl.Write] reported for the model. An [AMPL] file has no names:
 	// its values are in this order or, if that is nil, in the model's own.
 	Order *nl.Order
+	// Partial gives NaN, and no note, to the variables that the file leaves out, unless its format says
+	// that they are 0. As the start of a solve, the result is then completed by a search.
+	Partial bool
 }
 
 // Read reads a solution of m from a stream, compressed or not. Besides each
@@ -68,6 +72,9 @@ func read(in io.Reader, m *model.Model, options ReadOptions) (*model.Solution, e
 	if err != nil {
 		return nil, err
 	}
+	if options.Partial {
+		m = startingNowhere(m)
+	}
 	s, err := c.read(content, m, options)
 	if err != nil {
 		return nil, err
@@ -76,6 +83,16 @@ func read(in io.Reader, m *model.Model, options ReadOptions) (*model.Solution, e
 		return nil, err
 	}
 	return s, nil
+}
+
+// startingNowhere returns m with NaN as its start, which the variables that a file leaves out then take.
+func startingNowhere(m *model.Model) *model.Model {
+	open := *m
+	open.Variables = slices.Clone(m.Variables)
+	for j := range open.Variables {
+		open.Variables[j].Start = math.NaN()
+	}
+	return &open
 }
 
 // foreign are the formats that are only read. They have no usual extension, and are known by their content.

@@ -30,7 +30,7 @@ func (x *solSuffix) add(k int, value float64) {
 }
 
 func writeSuffixes(w *bufio.Writer, m *model.Model, s *model.Solution, objective int) {
-	for _, x := range slices.Concat(rateSuffixes(m, s), basisSuffixes(m, s), boundSuffixes(s, objective)) {
+	for _, x := range slices.Concat(rateSuffixes(m, s), basisSuffixes(m, s), boundSuffixes(s, objective), countSuffix(s)) {
 		if len(x.index) == 0 {
 			continue
 		}
@@ -99,6 +99,14 @@ func boundSuffixes(s *model.Solution, objective int) (list []solSuffix) {
 		list = append(list, own, whole)
 	}
 	return list
+}
+
+// countSuffix returns the number of best solutions, under the name that AMPL's own solvers give it.
+func countSuffix(s *model.Solution) []solSuffix {
+	if len(s.Solutions) == 0 {
+		return nil
+	}
+	return []solSuffix{{kind: suffix.OnProblem, name: "nsol", index: []int{0}, values: []float64{float64(len(s.Solutions))}}}
 }
 
 // suffixes = {"suffix" kind count length table-length table-lines, name, {table line}, {index value}}

@@ -30,6 +30,8 @@ type amplCommand struct {
 	flags *solveFlags
 	// objective is the number of the one to optimize, from 1. With 0 there is none.
 	objective    int
+	priorities   []int // likewise, of several
+	solutionStub string
 	timing       int
 	log, silent  bool
 	cold         bool // the start's duals and basis go unused
@@ -51,6 +53,7 @@ func newAMPLCommand() *cobra.Command {
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
 	c := &amplCommand{Command: cmd, flags: addSolveFlags(cmd), objective: 1}
+	c.flags.addSeries(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if args[0] == "-=" {
 			return listKeywords(cmd.OutOrStdout())
@@ -91,20 +94,30 @@ func (c *amplCommand) solveStub(stub string) error {
 	}
 	err = solution.WriteFile(context.WithoutCancel(c.Context()), stub+".sol", m, s, solution.WriteOptions{Header: header})
 	c.printTimes(read.Sub(began), solved.Sub(read), time.Since(solved))
+	if failure := c.writeRanked(m, s, header); failure != nil { // the best solution stands
+		warner(c.Command)(failure)
+	}
 	return cmp.Or(err, c.print(m, s))
 }
 
 // read returns the model with its functions bound, and makes the suffixes of a warm start an option.
 func (c *amplCommand) read(stub string) (*model.Model, *nl.Header, error) {
 	header, start := new(nl.Header), new(model.Solution)
+	warn := warner(c.Command)
+	if len(c.priorities) > 0 {
+		c.objective, warn = c.priorities[0], exceptOnSenses(warn)
+	}
 	m, err := readStub(c.Context(), stub, nl.ReadOptions{
-		Name: stub + ".nl", Warn: warner(c.Command), Header: header, Objective: max(c.objective-1, 0), Start: start,
+		Name: stub + ".nl", Warn: warn, Header: header, Objective: max(c.objective-1, 0), Start: start,
 	})
 	if err != nil {
 		return nil, nil, err
 	}
 	if header.Objective = c.objective - 1; c.objective == 0 {
 		dropObjective(m)
+	}
+	if err := c.prioritize(m, header); err != nil {
+		return nil, nil, err
 	}
 	if c.cold {
 		start = new(model.Solution)
@@ -152,7 +165,7 @@ func (c *amplCommand) progress() func(solver.Progress) {
 
 func (c *amplCommand) print(m *model.Model, s *model.Solution) error {
 	var text bytes.Buffer
-	err := printOutcome(&text, "xmps "+version(), m, s)
+	err := errors.Join(printOutcome(&text, "xmps "+version(), m, s), printSeries(&text, m, s, false))
 	if err == nil && !c.silent {
 		_, err = c.OutOrStdout().Write(text.Bytes())
 	}

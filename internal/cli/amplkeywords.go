@@ -40,6 +40,12 @@ var amplKeywords = map[string]amplKeyword{
 	"objno": {"the objective to optimize: 1 is the first, and 0 none", func(c *amplCommand, value string) error {
 		return countInto(&c.objective)(value)
 	}},
+	"objectives": {"several objectives by number, in order of priority, as in 2,1", (*amplCommand).setPriorities},
+	"solutions":  {"find this many best solutions that differ in their integer variables", asFlag("solutions")},
+	"solutionstub": {"write them to this name followed by 1.sol, 2.sol and so on", func(c *amplCommand, value string) error {
+		c.solutionStub = value
+		return nil
+	}},
 	"timing": {"1 prints times to standard output, 2 to standard error", func(c *amplCommand, value string) error {
 		return countInto(&c.timing)(value)
 	}},

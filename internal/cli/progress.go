@@ -80,6 +80,9 @@ func progressLine(p solver.Progress) string {
 			fmt.Fprintf(&line, figure.format, figure.value)
 		}
 	}
+	if p.Solution != nil {
+		line.WriteString("  new best")
+	}
 	return line.String()
 }
 

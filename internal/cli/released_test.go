@@ -88,7 +88,7 @@ func TestWhatWasReleasedStays(t *testing.T) {
 	for _, line := range []string{
 		"solve hs071.xmps --starts 2", "solve depots.mps --option max_nodes=1", "solve overbooked.lp", "info tank.xmps", "eval tank.xmps",
 		"eval tank.xmps --time", "diff tank.xmps hs071.xmps", "check overbooked.lp --explain", "solvers",
-		"solve bakery.lp --ranges", "solve ../internal/cli/testdata/endless.lp",
+		"solve depots.mps --solutions 2", "solve depots.mps --objective cost", "solve bakery.lp --ranges", "solve ../internal/cli/testdata/endless.lp",
 		"solve ../internal/cli/testdata/nonconvex.lp --option max_work=1e-9",
 	} {
 		got.addOutput(t, filepath.Join(repository, "examples"), line)

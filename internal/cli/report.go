@@ -42,6 +42,7 @@ The exit status is 0 once the page is written, whatever it says.`,
 	}
 	c.in, c.functions, c.flags = addReadFlags(cmd), addFunctionFlags(cmd), addSolveFlags(cmd)
 	c.flags.addStart(cmd)
+	c.flags.addSeries(cmd)
 	flags := cmd.Flags()
 	flags.StringVarP(&c.output, "output", "o", "", "write the page to this `file`")
 	flags.StringVar(&c.solution, "solution", "", "show and verify the solution in this `file`, and do not solve")

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -16,7 +17,7 @@ func newTable(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 
 
 // printResult prints a solution, with its values if they are few.
 func printResult(w io.Writer, name string, m *model.Model, s *model.Solution) error {
-	if err := printOutcome(w, name, m, s); err != nil {
+	if err := errors.Join(printOutcome(w, name, m, s), printSeries(w, m, s, false)); err != nil {
 		return err
 	}
 	if !hasValues(s) {
@@ -49,7 +50,7 @@ func statusText(s *model.Solution) string {
 func printOutcome(w io.Writer, name string, m *model.Model, s *model.Solution) error {
 	t := newTable(w)
 	fmt.Fprintf(t, "%s: %s\n", name, statusText(s))
-	if hasValues(s) || s.Status.Solved() {
+	if (hasValues(s) || s.Status.Solved()) && len(s.Objectives) == 0 {
 		fmt.Fprintf(t, "  objective\t%s (%s)\n", readable(s.Objective), m.Objective.Sense)
 	}
 	if s.HasBound && readable(s.Bound) != readable(s.Objective) {

@@ -14,14 +14,18 @@ import (
 const solutionExtensions = ".json, .csv, .sol, .xml (LPFML), .osrl, .prt, .slx or .bas"
 
 // readSolution reads a solution of m in a file or, for "-", on standard input, and prints its warnings.
-func readSolution(cmd *cobra.Command, path string, m *model.Model) (s *model.Solution, err error) {
+func readSolution(cmd *cobra.Command, path string, m *model.Model) (*model.Solution, error) {
+	return readSolutionAs(cmd, path, m, solution.ReadOptions{})
+}
+
+func readSolutionAs(cmd *cobra.Command, path string, m *model.Model, options solution.ReadOptions) (s *model.Solution, err error) {
 	if path == pipe {
 		s, err = readStdin(cmd, func(in io.Reader) (*model.Solution, error) {
-			return solution.Read(cmd.Context(), in, m, solution.ReadOptions{})
+			return solution.Read(cmd.Context(), in, m, options)
 		})
 		err = inFile(path, err)
 	} else {
-		s, err = solution.ReadFile(cmd.Context(), path, m, solution.ReadOptions{})
+		s, err = solution.ReadFile(cmd.Context(), path, m, options)
 	}
 	if err != nil {
 		return nil, err

@@ -48,6 +48,7 @@ every model is solved.`,
 	c.in, c.flags, c.functions = addReadFlags(cmd), addSolveFlags(cmd), addFunctionFlags(cmd)
 	c.remote = addRemoteFlags(cmd)
 	c.flags.addStart(cmd)
+	c.flags.addSeries(cmd)
 	flags := cmd.Flags()
 	flags.StringVarP(&c.output, "output", "o", "", "write the solution to this `file`: "+solutionExtensions)
 	flags.BoolVar(&c.json, "json", false, "print a line of JSON for each file")
@@ -161,13 +162,13 @@ func (c *solveCommand) present(cmd *cobra.Command, o outcome, several bool) (err
 	case c.json:
 		err = solution.Write(context.WithoutCancel(cmd.Context()), w, m, s, solution.WriteOptions{Format: solution.JSON, ModelFile: o.path})
 	case c.all && s.X != nil:
-		err = errors.Join(printOutcome(w, name, m, s), printValues(w, m, s))
+		err = errors.Join(printOutcome(w, name, m, s), printSeries(w, m, s, true), printValues(w, m, s))
 	case several || c.output != "":
-		err = printOutcome(w, name, m, s)
+		err = errors.Join(printOutcome(w, name, m, s), printSeries(w, m, s, false))
 	default:
 		err = printResult(w, name, m, s)
 	}
-	if advice := adviceOn(s.Status); advice != "" && o.path != pipe {
+	if advice := adviceOn(s.Status); advice != "" && o.path != pipe && len(s.Objectives) == 0 {
 		fmt.Fprintf(cmd.ErrOrStderr(), advice+"\n", c.in.data.arguments(o.path))
 	}
 	return errors.Join(err, saving)

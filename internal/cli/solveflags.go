@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/xmps/xmps/format/solution"
 	"github.com/xmps/xmps/internal/driver/catalog"
 	"github.com/xmps/xmps/internal/expr/rewrite"
 	"github.com/xmps/xmps/model"
@@ -50,7 +52,7 @@ func addSolveFlags(cmd *cobra.Command) *solveFlags {
 
 // addStart is not for the console, where a start belongs to one of several models.
 func (f *solveFlags) addStart(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.start, "start", "", "start from the solution or basis in this `file`")
+	cmd.Flags().StringVar(&f.start, "start", "", "start from the solution or basis in this `file`, which may give only some variables")
 }
 
 // senseFlags overrule the sense that a file gives.
@@ -146,7 +148,9 @@ func (f *solveFlags) prepare(cmd *cobra.Command, m *model.Model) (solver.Options
 	if f.start == "" {
 		return options, nil
 	}
-	start, err := readSolution(cmd, f.start, m)
+	start, err := readSolutionAs(cmd, f.start, m, solution.ReadOptions{
+		Partial: !options.Relax && slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return v.Integer }),
+	})
 	if err != nil {
 		return options, err
 	}

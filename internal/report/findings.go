@@ -49,7 +49,7 @@ func (v *view) diagnose(ctx context.Context, page Page) {
 
 func (v *view) judge(ctx context.Context, page Page) ([]diagnose.Finding, error) {
 	switch s := page.Solution; {
-	case s == nil:
+	case s == nil, s.Status == model.Unbounded && len(s.Objectives) > 0: // which the model alone does not explain
 		return nil, nil
 	case s.Status == model.Infeasible || s.Status == model.Unbounded:
 		return v.explain(ctx, page.Model)

@@ -5,8 +5,11 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
+	solves "github.com/xmps/xmps/internal/engine/series"
 	"github.com/xmps/xmps/internal/platform/scalar"
+	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/solver"
 )
 
@@ -20,9 +23,11 @@ type History struct {
 	shift   int // every 2^shift-th report is kept
 }
 
-// Add takes the next report, without its solution.
+// Add takes the next report, without its solution. Of a ranking it keeps only the search for the best solution.
 func (h *History) Add(p solver.Progress) {
-	p.Solution = nil
+	if p.Solution = nil; strings.HasPrefix(sought(p), solves.RankName) {
+		return
+	}
 	if h.seen > 0 && (h.seen-1)%(1<<h.shift) != 0 {
 		h.Reports = h.Reports[:len(h.Reports)-1] // it was there only as the latest
 	}
@@ -38,6 +43,7 @@ func (h *History) Add(p solver.Progress) {
 
 // plot has lines in a square of side 100, and the labels of its axes.
 type plot struct {
+	Title             string
 	Lines             []line
 	Ticks             []string // evenly spaced, from the top down
 	Axis, First, Last string
@@ -50,23 +56,54 @@ type series struct {
 	value func(solver.Progress) float64
 }
 
-func plots(history []solver.Progress) []plot {
+// plots draws each of several objectives by itself.
+func plots(history []solver.Progress) (all []plot) {
+	for len(history) > 0 {
+		name, n := sought(history[0]), 1
+		for n < len(history) && sought(history[n]) == name {
+			n++
+		}
+		all, history = append(all, plotsOfOne(clip(name), history[:n])...), history[n:]
+	}
+	return all
+}
+
+func sought(p solver.Progress) string {
+	return p.Phase[:max(0, strings.LastIndex(p.Phase, solves.Separator))]
+}
+
+func plotsOfOne(title string, history []solver.Progress) []plot {
 	objective := []series{
 		{"Objective", func(p solver.Progress) float64 { return p.Objective }},
 		{"Bound", func(p solver.Progress) float64 { return p.Bound }},
 	}
+	gap := []series{{"Gap", func(p solver.Progress) float64 {
+		return math.Log10(max(math.Abs((p.Objective-p.Bound)/p.Objective), tolerance.Gap))
+	}}}
 	residuals := []series{
 		{"Infeasibility", func(p solver.Progress) float64 { return math.Log10(p.Infeasibility) }},
 		{"Stationarity", func(p solver.Progress) float64 { return math.Log10(p.Stationarity) }},
 	}
 	all := []plot{draw(history, objective, false), draw(history, residuals, true)}
+	open := func(p solver.Progress) bool { return gap[0].value(p) > math.Log10(tolerance.Gap) }
+	if isSearch(history) && slices.ContainsFunc(history, open) { // a poor first solution flattens the rest of the first plot
+		all = slices.Insert(all, 1, draw(history, gap, true))
+	}
+	for k := range all {
+		all[k].Title = title
+	}
 	return slices.DeleteFunc(all, func(p plot) bool { return len(p.Lines) == 0 })
+}
+
+// isSearch reports whether the figures are a best solution and a bound, which hold from one report to the next.
+func isSearch(history []solver.Progress) bool {
+	return slices.ContainsFunc(history, func(p solver.Progress) bool { return strings.HasSuffix(p.Phase, "branching") })
 }
 
 // chooseAxis prefers iterations, but they start anew with each phase or start of some solves.
 func chooseAxis(history []solver.Progress) series {
 	for k := 1; k < len(history); k++ {
-		if history[k].Iteration <= history[k-1].Iteration || history[k].Nodes > 0 {
+		if history[k].Iteration <= history[k-1].Iteration || history[k].Nodes > 0 || isSearch(history[k:k+1]) {
 			return series{"seconds", func(p solver.Progress) float64 { return p.Seconds }}
 		}
 	}
@@ -145,15 +182,29 @@ func draw(history []solver.Progress, all []series, logarithmic bool) plot {
 		}
 	}
 	for _, s := range all {
-		var points []byte
-		for _, report := range history {
-			if x, y := (axis.value(report)-first)/(last-first), s.value(report); scalar.Finite(x) && scalar.Finite(y) {
-				points = fmt.Appendf(points, "%.2f,%.2f ", 100*x, 100*((high-y)/(high-low)))
-			}
-		}
-		if points != nil {
-			p.Lines = append(p.Lines, line{s.name, string(points)})
+		points := trace(history, func(report solver.Progress) (x, y float64) {
+			return 100 * (axis.value(report) - first) / (last - first), 100 * ((high - s.value(report)) / (high - low))
+		})
+		if points != "" {
+			p.Lines = append(p.Lines, line{s.name, points})
 		}
 	}
 	return p
+}
+
+// trace returns the points of a line, which for a search runs in steps.
+func trace(history []solver.Progress, place func(solver.Progress) (x, y float64)) string {
+	var points []byte
+	stepped, level := isSearch(history), math.NaN()
+	for _, report := range history {
+		x, y := place(report)
+		if !scalar.Finite(x) || !scalar.Finite(y) {
+			continue
+		}
+		if stepped && points != nil && y != level {
+			points = fmt.Appendf(points, "%.2f,%.2f ", x, level)
+		}
+		points, level = fmt.Appendf(points, "%.2f,%.2f ", x, y), y
+	}
+	return string(points)
 }

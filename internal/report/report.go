@@ -49,6 +49,7 @@ type view struct {
 	Pictures            []picture
 	Ranges              ranges
 	Plots               []plot
+	Listings            []listing
 	Tables              []table
 	Grids               [][][]string
 	Style               template.CSS
@@ -75,7 +76,7 @@ func Write(ctx context.Context, w io.Writer, page Page) error {
 	v.Plots = plots(page.History)
 	if s != nil {
 		v.describeSolution(s)
-		v.Grids = gridLines(m, s)
+		v.Listings, v.Grids = listings(m, s), gridLines(m, s)
 		if v.Tables, err = tables(m, s); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ package builtin
 import (
 	"context"
 
+	"github.com/xmps/xmps/internal/driver/partial"
 	"github.com/xmps/xmps/internal/engine"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/model"
@@ -20,6 +21,10 @@ func (Solver) Name() string { return "builtin" }
 
 // Solve implements [solver.Solver].
 func (Solver) Solve(ctx context.Context, m *model.Model, o solver.Options) (*model.Solution, error) {
+	return partial.Solve(ctx, m, o, solveStarted)
+}
+
+func solveStarted(ctx context.Context, m *model.Model, o solver.Options) (*model.Solution, error) {
 	options := control.Options{Threads: o.Threads, Tolerance: o.Tolerance, Gap: o.Gap, Global: o.Global, Seed: o.Seed, Params: o.Params}
 	if o.Progress != nil {
 		options.Progress = func(p control.Progress) { o.Progress(solver.Progress(p)) }

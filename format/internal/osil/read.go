@@ -314,7 +314,7 @@ func (r *reader) addObjective(o model.Objective, index []int32, value []float64)
 		return
 	}
 	if o.Sense != r.m.Objective.Sense {
-		r.Warnf("objective %d is kept as a free row, without its sense (%v): only the first is optimized", r.objectives-1, o.Sense)
+		r.Warnf("objective %d is kept as a free row, without its sense (%v): only the first is optimized by default", r.objectives-1, o.Sense)
 	}
 	r.further = append(r.further, model.Row{Name: o.Name, Lower: math.Inf(-1), Upper: math.Inf(1), Kind: model.Free, Expr: r.constant(o.Constant)})
 	a := &r.furtherCosts

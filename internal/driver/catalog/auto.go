@@ -8,6 +8,7 @@ import (
 
 	"github.com/xmps/xmps/internal/driver/crosscheck"
 	"github.com/xmps/xmps/internal/driver/native"
+	"github.com/xmps/xmps/internal/driver/partial"
 	"github.com/xmps/xmps/internal/driver/reformulate"
 	"github.com/xmps/xmps/internal/engine"
 	"github.com/xmps/xmps/internal/engine/analysis"
@@ -86,7 +87,14 @@ type relay struct{}
 
 func (relay) Name() string { return Auto }
 
-func (relay) Solve(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
+func (r relay) Solve(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
+	if analysis.Of(ctx, m).Class() != "MILP" { // as a further objective can make it
+		return solver.Run(ctx, builtin.Solver{}, m, options)
+	}
+	return partial.Solve(ctx, m, options, r.pass)
+}
+
+func (relay) pass(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
 	over := func(s *model.Solution) bool { return crosscheck.Settled(s) || s.X != nil && ctx.Err() != nil }
 	first := crosscheck.Builtin(ctx, m, options, firstLook)
 	if over(first) {

@@ -12,6 +12,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/xmps/xmps/internal/driver/partial"
 	"github.com/xmps/xmps/internal/platform/tolerance"
 	"github.com/xmps/xmps/model"
 	"github.com/xmps/xmps/solver"
@@ -48,6 +49,10 @@ func (p Peer) Checked(ctx context.Context, m *model.Model, options solver.Option
 	if !m.Discrete() {
 		return p.Solve(ctx, m, options)
 	}
+	return partial.Solve(ctx, m, options, p.search)
+}
+
+func (p Peer) search(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
 	quiet := options
 	quiet.Progress = nil
 	c := check{Peer: p, m: m, tolerance: options.Tolerance}

@@ -84,5 +84,5 @@ func (s *Session) staysFactored() bool {
 		}
 	}
 	ours := s.solver == catalog.Auto || s.solver == builtin.Solver{}.Name()
-	return ours && s.options.Starts <= 1 && linear.IsProgram(s.model)
+	return ours && s.options.Starts <= 1 && len(s.options.Objectives) == 0 && linear.IsProgram(s.model)
 }

@@ -3,11 +3,14 @@ package api
 import (
 	"context"
 	"crypto/rand"
+	"encoding/json"
+	"math"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/xmps/xmps/internal/text/source"
+	"github.com/xmps/xmps/model"
 	"github.com/xmps/xmps/solver"
 )
 
@@ -50,20 +53,41 @@ type Progress struct {
 	Bound         source.Number `json:"bound"`
 	Infeasibility source.Number `json:"infeasibility"`
 	Stationarity  source.Number `json:"stationarity"`
+	Values        []float64     `json:"values,omitempty"`
 }
 
 // NewProgress converts a solver's report.
 func NewProgress(p solver.Progress) Progress {
-	return Progress{
+	converted := Progress{
 		p.Phase, p.Iteration, p.Nodes,
-		source.Number(p.Seconds), source.Number(p.Objective), source.Number(p.Bound), source.Number(p.Infeasibility), source.Number(p.Stationarity),
+		source.Number(p.Seconds), source.Number(p.Objective), source.Number(p.Bound), source.Number(p.Infeasibility), source.Number(p.Stationarity), nil,
 	}
+	if p.Solution != nil {
+		converted.Values = p.Solution.X
+	}
+	return converted
 }
 
-// Report converts back.
+// Encode returns the report as JSON, without values that would not fit a message of the queue or a client's line.
+func (p Progress) Encode() ([]byte, error) {
+	const mostBytes = 512 << 10
+	if len(p.Values) <= mostBytes/2 {
+		if data, err := json.Marshal(p); err == nil && len(data) <= mostBytes {
+			return data, nil
+		}
+	}
+	p.Values = nil
+	return json.Marshal(p)
+}
+
+// Report converts back. Of a solution, only the point travels.
 func (p Progress) Report() solver.Progress {
-	return solver.Progress{
+	report := solver.Progress{
 		Phase: p.Phase, Iteration: p.Iteration, Nodes: p.Nodes, Seconds: float64(p.Seconds), Objective: float64(p.Objective),
 		Bound: float64(p.Bound), Infeasibility: float64(p.Infeasibility), Stationarity: float64(p.Stationarity),
 	}
+	if p.Values != nil {
+		report.Solution = &model.Solution{Status: model.Limit, X: p.Values, Objective: report.Objective, Violation: math.NaN()}
+	}
+	return report
 }

@@ -20,6 +20,9 @@ import (
 // MaxStarts is the most starts of one job. Each is an entry in the queue.
 const MaxStarts = 10_000
 
+// maxObjectivesText keeps a job's record small.
+const maxObjectivesText = 16 << 10
+
 // Options are the options of a job. Their JSON form is stored with it.
 type Options struct {
 	Solver    string            `json:"solver,omitempty"`
@@ -33,11 +36,14 @@ type Options struct {
 	Starts    int               `json:"starts,omitempty"`
 	Seed      uint64            `json:"seed,omitempty"`
 	Params    map[string]string `json:"params,omitempty"`
+
+	Solutions  int      `json:"solutions,omitempty"`
+	Objectives []string `json:"objectives,omitempty"`
 }
 
 // NewOptions returns the part of o that travels beside the model.
 func NewOptions(solverName string, o solver.Options) Options {
-	return Options{solverName, o.TimeLimit, o.Threads, o.Relax, o.Tolerance, o.Gap, o.Ranges, o.Global, o.Starts, o.Seed, o.Params}
+	return Options{solverName, o.TimeLimit, o.Threads, o.Relax, o.Tolerance, o.Gap, o.Ranges, o.Global, o.Starts, o.Seed, o.Params, o.Solutions, o.Objectives}
 }
 
 // Query returns the options as query parameters, leaving out the defaults.
@@ -46,6 +52,7 @@ func (o Options) Query() url.Values {
 	for key, value := range map[string]any{
 		"solver": o.Solver, "time_limit": o.TimeLimit, "threads": o.Threads, "relax": o.Relax,
 		"tolerance": o.Tolerance, "gap": o.Gap, "global": o.Global, "ranges": o.Ranges, "starts": o.Starts, "seed": o.Seed,
+		"solutions": o.Solutions,
 	} {
 		if text := fmt.Sprint(value); !slices.Contains([]string{"", "0", "0s", "false"}, text) {
 			query.Set(key, text)
@@ -53,6 +60,9 @@ func (o Options) Query() url.Values {
 	}
 	for _, key := range slices.Sorted(maps.Keys(o.Params)) {
 		query.Add("option", key+"="+o.Params[key])
+	}
+	for _, objective := range o.Objectives {
+		query.Add("objective", objective)
 	}
 	return query
 }
@@ -84,6 +94,11 @@ func (o *Options) set(key, value string) (err error) {
 	case "starts":
 		o.Starts, err = strconv.Atoi(value)
 		want = "a whole number"
+	case "solutions":
+		o.Solutions, err = strconv.Atoi(value)
+		want = "a whole number"
+	case "objective":
+		o.Objectives = append(o.Objectives, value)
 	case "seed":
 		o.Seed, err = strconv.ParseUint(value, 10, 64)
 		want = "a whole number from 0 up"
@@ -122,6 +137,12 @@ func (o Options) checkRanges() error {
 	switch {
 	case o.TimeLimit < 0 || o.Threads < 0 || o.Starts < 0:
 		return errors.New("the time limit and the numbers of threads and starts cannot be negative")
+	case o.Solutions < 0:
+		return errors.New("the number of solutions cannot be negative")
+	case len(strings.Join(o.Objectives, " ")) > maxObjectivesText:
+		return fmt.Errorf("the names of a job's objectives can take %d bytes", maxObjectivesText)
+	case o.Starts > 1 && (o.Solutions > 0 || len(o.Objectives) > 0):
+		return errors.New("workers share out the starts of a job, and so cannot also list solutions or take several objectives: solve it locally")
 	case o.Starts > MaxStarts:
 		return fmt.Errorf("a job can have %d starts, not %d: submit several with different seeds", MaxStarts, o.Starts)
 	case !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 0):

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -62,6 +63,9 @@ func TestRemoteEqualsLocal(t *testing.T) {
 		"infeasible": {m: example(t, "overbooked.lp")},
 		"relaxed":    {example(t, "depots.mps"), solver.Options{Relax: true}},
 		"gap":        {solvertest.OffsetSplit(t), solver.Options{Gap: 0.5}},
+		"solutions":  {example(t, "depots.mps"), solver.Options{Solutions: 3}},
+		"objectives": {example(t, "depots.mps"), solver.Options{Objectives: []string{"min:room_west", "cost"}}},
+		"partial":    {example(t, "depots.mps"), solver.Options{Start: &model.Solution{X: append([]float64{0}, slices.Repeat([]float64{math.NaN()}, 8)...)}}},
 		"global":     {example(t, "pooling.lp"), solver.Options{Global: true}},
 		"options":    {example(t, "hs071.xmps"), solver.Options{Tolerance: 1e-3, Params: map[string]string{"max_iter": "2"}}},
 		"start":      {waves(), solver.Options{Start: &model.Solution{X: []float64{11}}}},
@@ -84,6 +88,26 @@ func TestRemoteEqualsLocal(t *testing.T) {
 	}
 	_, err := s.Solve(deadline(t), waves(), solver.Options{Starts: 3, Params: map[string]string{"no_such": "1"}})
 	wantError(t, err, "no_such")
+}
+
+func TestBetterSolutionsReachTheClient(t *testing.T) {
+	t.Parallel()
+	s := startLocal(t, testConfig(t))
+	solvertest.Announced(t, s.Client, solvertest.Knapsack(t), solver.Options{})
+	ctx, interrupt := context.WithCancel(deadline(t))
+	defer interrupt()
+	var first *model.Solution
+	result := must(solver.Run(ctx, s.Client, solvertest.MarketSplit(t), solver.Options{Threads: 1, Progress: func(p solver.Progress) {
+		if p.Solution != nil && first == nil && ctx.Err() == nil {
+			first = p.Solution
+			interrupt()
+		}
+	}}))(t)
+	if first == nil || first.Violation > 1e-6 || len(first.Activities) != 7 || result.Objective > first.Objective+1e-6 {
+		t.Errorf("heard %+v during the search, which ended at %v", first, result.Objective)
+	}
+	_, err := s.Solve(deadline(t), waves(), solver.Options{Starts: 3, Solutions: 2})
+	wantError(t, err, "solve it locally")
 }
 
 func TestAFaultFailsOnlyItsJob(t *testing.T) {

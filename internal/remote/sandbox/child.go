@@ -67,10 +67,17 @@ func run(handle Handler, o order, orders <-chan order, notices *gob.Encoder) not
 	debug.SetMemoryLimit(o.Memory / 10 * 8) // collect garbage in earnest before the limit is reached
 	ctx, stop := context.WithCancel(context.Background())
 	defer stop()
-	var latest atomic.Pointer[solver.Progress]
+	var found, latest atomic.Pointer[solver.Progress] // the last report with a solution, and any since
 	answers := make(chan notice, 1)
 	go func() {
-		reply, err := handle(ctx, *o.Request, func(p solver.Progress) { latest.Store(&p) })
+		reply, err := handle(ctx, *o.Request, func(p solver.Progress) {
+			if p.Solution == nil {
+				latest.Store(&p)
+				return
+			}
+			latest.Store(nil)
+			found.Store(&p)
+		})
 		answer := notice{Reply: reply, Retire: heldMemory() > min(retireAbove, o.Memory/2)}
 		if err != nil {
 			answer.Error, answer.BadOption = err.Error(), errors.As(err, new(source.OptionError))
@@ -93,8 +100,10 @@ func run(handle Handler, o order, orders <-chan order, notices *gob.Encoder) not
 				return notice{Error: fmt.Sprintf("it needs more than the memory limit of %d MiB, which --memory sets", o.Memory>>20), Retire: true}
 			}
 		case <-reports.C:
-			if p := latest.Swap(nil); p != nil {
-				_ = notices.Encode(notice{Progress: p}) // orders closes if the parent has gone
+			for _, p := range []*solver.Progress{found.Swap(nil), latest.Swap(nil)} {
+				if p != nil {
+					_ = notices.Encode(notice{Progress: p}) // orders closes if the parent has gone
+				}
 			}
 		}
 	}

@@ -125,6 +125,7 @@ func (s *server) routes() []route {
 		{pattern: "POST /v1/jobs", handle: s.submit, params: []string{
 			"id", "name", "wait", "model", "from", "dialect", "param", "sense",
 			"solver", "time_limit", "threads", "relax", "tolerance", "gap", "global", "ranges", "starts", "seed", "option",
+			"solutions", "objective",
 		}},
 		{pattern: "GET /v1/jobs", handle: s.list, params: []string{"limit"}},
 		{pattern: "GET /v1/jobs/{id}", handle: s.job, params: []string{"wait"}},

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"strings"
 	"time"
@@ -74,7 +73,7 @@ func (s *Store) Wait(ctx context.Context, id string, watcher Watcher) (*Record, 
 
 // Report tells a job's watchers, if it has any, of its progress.
 func (s *Store) Report(id string, progress api.Progress) {
-	if data, err := json.Marshal(progress); err == nil {
+	if data, err := progress.Encode(); err == nil {
 		_ = s.conn.Publish(progressPrefix+id, data) // the next report will do as well
 	}
 }

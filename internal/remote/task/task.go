@@ -60,7 +60,7 @@ func solve(ctx context.Context, choose Chooser, m *model.Model, request sandbox.
 	var kept report.History
 	options := solver.Options{
 		TimeLimit: given.TimeLimit, Threads: given.Threads, Tolerance: given.Tolerance, Gap: given.Gap, Global: given.Global, Ranges: given.Ranges,
-		Seed: given.Seed, Params: given.Params,
+		Solutions: given.Solutions, Objectives: given.Objectives, Seed: given.Seed, Params: given.Params,
 		Progress: func(p solver.Progress) {
 			kept.Add(p)
 			progress(p)

@@ -32,6 +32,7 @@ func EncodeSolution(s *model.Solution) []byte {
 		e.int(o.Count)
 	})
 	e.vertex(s)
+	e.series(s)
 	return kindSolution.seal(e)
 }
 
@@ -48,6 +49,7 @@ func DecodeSolution(data []byte) (*model.Solution, error) {
 			return model.Optimum{Objective: d.float(), X: d.vector(), Count: d.int()}
 		})
 		d.vertex(s)
+		d.series(s)
 		return s
 	})
 }

@@ -2,10 +2,10 @@ package wire
 
 import "github.com/xmps/xmps/model"
 
-// vertex writes what only solutions of linear models have. It comes last and only if there is
-// any, so that other solutions keep their bytes.
+// vertex writes what only solutions of linear models have. It comes only if there is any, or
+// something follows, so that other solutions keep their bytes.
 func (e *encoder) vertex(s *model.Solution) {
-	if s.Basis == nil && len(s.CostRanges)+len(s.BoundRanges)+len(s.Ray)+len(s.Farkas) == 0 {
+	if s.Basis == nil && len(s.CostRanges)+len(s.BoundRanges)+len(s.Ray)+len(s.Farkas) == 0 && !hasSeries(s) {
 		return
 	}
 	e.basis(s.Basis)

@@ -128,7 +128,7 @@ func TestSamplesUseEveryField(t *testing.T) {
 			}
 		}
 	}
-	for _, sample := range []any{*sampleModel(), *complementModel(), *warmModel(), *pressedModel(), *vertexSolution(), sampleHistory()} {
+	for _, sample := range []any{*sampleModel(), *complementModel(), *warmModel(), *pressedModel(), *vertexSolution(), *seriesSolution(), sampleHistory()} {
 		visit(reflect.ValueOf(sample))
 	}
 	for name, ok := range used {

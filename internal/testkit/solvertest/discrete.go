@@ -117,6 +117,7 @@ func Discrete(t *testing.T, s solver.Solver) {
 		}
 	})
 	t.Run("better solutions are announced", func(t *testing.T) { Announced(t, s, Switches(t, 10), solver.Options{}) })
+	t.Run("several solves", func(t *testing.T) { series(t, s) })
 	t.Run("an interrupt keeps the best solution", func(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 		defer cancel()

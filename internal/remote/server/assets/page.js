@@ -160,8 +160,8 @@ function submitText() {
 
 async function submit(files) {
   const query = new URLSearchParams([...new FormData($('#new'))].filter(([, value]) => value));
-  for (const list of ['dialect', 'param']) {
-    const settings = query.get(list)?.match(/[^\s,]+/g) ?? [];
+  for (const list of ['dialect', 'param', 'objective']) {
+    const settings = query.get(list)?.match(/(\[[^\]]*\]|[^\s,])+/g) ?? []; // a subscript may hold commas
     query.delete(list);
     for (const setting of settings) query.append(list, setting);
   }
