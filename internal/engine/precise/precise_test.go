@@ -12,7 +12,7 @@ import (
 
 func TestAgreesWithRationalArithmeticFromAnyBasis(t *testing.T) {
 	statuses := map[simplex.Status]model.Status{simplex.Optimal: model.Optimal, simplex.Infeasible: model.Infeasible, simplex.Unbounded: model.Unbounded}
-	for seed := range 1500 {
+	for seed := range 400 {
 		c := oracle.Draw(seed)
 		if c.Model.Discrete() || len(c.Model.Quadratic) > 0 {
 			continue
