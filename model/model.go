@@ -233,8 +233,12 @@ func (m *Model) Clone() *Model {
 // Discrete reports whether the model has integer or semi-continuous variables, sets,
 // indicators or complementarity conditions: each is a choice among cases.
 func (m *Model) Discrete() bool {
-	return len(m.Sets) > 0 || len(m.Indicators) > 0 || len(m.Complements) > 0 ||
-		slices.ContainsFunc(m.Variables, func(v Variable) bool { return v.Integer || v.Semi })
+	for j := range m.Variables {
+		if v := &m.Variables[j]; v.Integer || v.Semi {
+			return true
+		}
+	}
+	return len(m.Sets) > 0 || len(m.Indicators) > 0 || len(m.Complements) > 0
 }
 
 // Relaxed returns the continuous relaxation: integrality and sets are dropped,

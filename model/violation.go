@@ -13,10 +13,14 @@ import (
 func (m *Model) Violation(x, activities []float64) float64 {
 	worst := 0.0
 	for j := range m.Variables {
-		worst = max(worst, m.Variables[j].violation(x[j]))
+		if v := &m.Variables[j]; v.Integer || !(v.Lower <= x[j] && x[j] <= v.Upper && scalar.Finite(x[j])) {
+			worst = max(worst, v.violation(x[j]))
+		}
 	}
 	for _, breach := range m.RowViolations(x, activities) {
-		worst = max(worst, breach)
+		if breach != 0 {
+			worst = max(worst, breach)
+		}
 	}
 	for _, set := range m.Sets {
 		worst = max(worst, set.violation(x))

@@ -33,13 +33,13 @@ type Bound struct {
 // Bound returns what y proves. The point x, near which y was found, tells which bounds are far.
 func (c *Duals) Bound(p *simplex.Problem, x, y []float64) Bound {
 	total := c.weigh(p, p.Cost, y)
-	least := math.Inf(1)
+	least := 1.0
 	for _, cost := range p.Cost {
-		if cost != 0 {
-			least = min(least, math.Abs(cost))
+		if size := math.Abs(cost); size < least && size != 0 {
+			least = size
 		}
 	}
-	return c.least(p, x, total, tolerance.CostShare*min(least, 1))
+	return c.least(p, x, total, tolerance.CostShare*least)
 }
 
 // Margin returns by how much y, as [simplex.Solver.Farkas] gives it, proves p infeasible beyond
@@ -75,8 +75,7 @@ func (c *Duals) weigh(p *simplex.Problem, cost, y []float64) (total scalar.Sum) 
 	clear(c.sums)
 	clear(c.sizes)
 	for j, v := range cost {
-		c.sums[j].Add(v)
-		c.sizes[j] = math.Abs(v)
+		c.sums[j], c.sizes[j] = scalar.SumOf(v), math.Abs(v)
 	}
 	for i, weight := range y {
 		row := &p.Rows[i]
@@ -125,7 +124,10 @@ func (c *Duals) least(p *simplex.Problem, x []float64, total scalar.Sum, floor f
 // [simplex.Row.Unit]. Only a point without one gains nothing from the tolerance, which a penalty of 1e9 makes worth 1000.
 func Breach(p *simplex.Problem, x []float64) (worst float64) {
 	for j := range x {
-		x[j] = min(max(x[j], p.Lower[j]), p.Upper[j]) + 0 // adding 0 turns -0 into 0
+		if !(p.Lower[j] <= x[j] && x[j] <= p.Upper[j]) {
+			x[j] = min(max(x[j], p.Lower[j]), p.Upper[j])
+		}
+		x[j] += 0 // turns -0 into 0
 	}
 	for i := range p.Rows {
 		row, size := &p.Rows[i], 0.0

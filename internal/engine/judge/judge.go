@@ -80,13 +80,13 @@ func Obvious(m *model.Model) *model.Solution {
 			Message: fmt.Sprintf("%s %q has the bounds %v and %v, which no value meets", kind, name, lower, upper),
 		}
 	}
-	for j, v := range m.Variables {
-		if !v.Semi && scalar.Empty(v.Lower, v.Upper) {
+	for j := range m.Variables {
+		if v := &m.Variables[j]; scalar.Empty(v.Lower, v.Upper) && !v.Semi {
 			return infeasible("variable", m.VariableName(j), v.Lower, v.Upper)
 		}
 	}
-	for i, row := range m.Rows {
-		if scalar.Empty(row.Lower, row.Upper) && !slices.ContainsFunc(m.Indicators, func(on model.Indicator) bool { return int(on.Row) == i }) {
+	for i := range m.Rows {
+		if row := &m.Rows[i]; scalar.Empty(row.Lower, row.Upper) && !slices.ContainsFunc(m.Indicators, func(on model.Indicator) bool { return int(on.Row) == i }) {
 			return infeasible("row", m.RowName(i), row.Lower, row.Upper)
 		}
 	}
@@ -117,10 +117,8 @@ func (h *hearing) feasible() bool { return h.s.Violation <= h.tolerance }
 func (h *hearing) measure() {
 	s := h.s
 	for _, values := range [][]float64{s.X, s.Duals, s.ReducedCosts} {
-		for k, v := range values {
-			if v == 0 {
-				values[k] = 0 // and not -0
-			}
+		for k := range values {
+			values[k] += 0 // turns -0 into 0
 		}
 	}
 	if !h.hasPoint() {

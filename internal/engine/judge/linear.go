@@ -119,8 +119,12 @@ func (h *hearing) optimality(p *simplex.Problem, w *workspace) strength {
 	var objective scalar.Sum
 	size, leastCost := 0.0, 1.0
 	for j, cost := range p.Cost {
-		if objective.AddProduct(cost, x[j]); cost != 0 {
-			size, leastCost = size+math.Abs(cost*x[j]), min(leastCost, math.Abs(cost))
+		if magnitude := math.Abs(cost); magnitude < leastCost && cost != 0 {
+			leastCost = magnitude
+		}
+		if term := cost * x[j]; term != 0 {
+			objective.AddProduct(cost, x[j])
+			size += math.Abs(term)
 		}
 	}
 	bound := w.Bound(p, x, y)

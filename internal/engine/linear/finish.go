@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/xmps/xmps/internal/engine/barrier"
-
 	"github.com/xmps/xmps/internal/engine/certificate"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/engine/simplex"
@@ -66,21 +65,22 @@ func describeVertex(m *model.Model, lp *simplex.Solver, s *model.Solution) {
 	n, sign := len(m.Variables), m.Objective.Sense.Sign()
 	statuses := slices.Clone(lp.Basis())
 	multipliers := make([]float64, len(statuses))
-	for k, status := range statuses {
-		if status == model.Basic {
-			continue
-		}
-		var fixed bool
-		if k < n {
-			fixed = m.Variables[k].Lower == m.Variables[k].Upper
-		} else {
-			fixed = m.Rows[k-n].Lower == m.Rows[k-n].Upper
-		}
+	describe := func(k int, fixed bool) {
 		d := lp.ReducedCost(k)
 		if multipliers[k] = sign*d + 0; fixed && d < 0 {
 			statuses[k] = model.AtUpper
 		} else if fixed {
 			statuses[k] = model.AtLower
+		}
+	}
+	for j := range m.Variables {
+		if v := &m.Variables[j]; statuses[j] != model.Basic {
+			describe(j, v.Lower == v.Upper)
+		}
+	}
+	for i := range m.Rows {
+		if row := &m.Rows[i]; statuses[n+i] != model.Basic {
+			describe(n+i, row.Lower == row.Upper)
 		}
 	}
 	s.ReducedCosts, s.Duals = multipliers[:n:n], multipliers[n:]

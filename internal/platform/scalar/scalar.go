@@ -1,14 +1,12 @@
 // Package scalar holds the tests on single numbers and bounds that many packages share.
 package scalar
 
-import "math"
-
 // Finite reports whether x is neither infinite nor NaN.
 func Finite(x float64) bool { return x-x == 0 }
 
 // Empty reports whether no finite value lies between the bounds.
 func Empty(lower, upper float64) bool {
-	return !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1)
+	return !(lower < upper || lower == upper && Finite(lower))
 }
 
 // Breach returns how far value lies outside its bounds.

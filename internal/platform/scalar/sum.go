@@ -6,6 +6,9 @@ import "math"
 // so that small terms survive beside large ones that cancel. The zero Sum is 0.
 type Sum struct{ high, low float64 }
 
+// SumOf returns the sum that x alone makes.
+func SumOf(x float64) Sum { return Sum{high: x} }
+
 // Add adds x.
 func (s *Sum) Add(x float64) {
 	total := s.high + x
