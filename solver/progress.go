@@ -78,7 +78,7 @@ func (r *reporter) improvement(x []float64) *model.Solution {
 		if slices.EqualFunc(s.X, r.best.X, func(a, b float64) bool { return math.Abs(a-b) <= tolerance.Rounding*max(1, math.Abs(a)) }) {
 			return nil
 		}
-	case r.model.Objective.Sense.Sign()*(r.best.Objective-s.Objective) <= tolerance.Rounding*math.Abs(s.Objective):
+	case r.model.Objective.Sense.Sign()*(r.best.Objective-s.Objective) <= tolerance.Rounding*math.Abs(s.Objective-r.model.Objective.Constant):
 		return nil
 	}
 	r.best = &model.Solution{Objective: s.Objective, X: slices.Clone(s.X)}

@@ -62,7 +62,7 @@ func (s *Series) Rank(ctx context.Context, m *model.Model, n int) (*model.Soluti
 		case ctx.Err() != nil:
 			r.weaken(&model.Solution{Status: model.Limit, Message: control.Reason(ctx)})
 		default:
-			solution, err := s.solve(ctx, r.confine(next, r.spare), func(p control.Progress) { r.hear(next, p) })
+			solution, err := r.search(ctx, next)
 			if err != nil {
 				return nil, fmt.Errorf("looking for solution %d: %w", len(r.listed)+1, err)
 			}
@@ -70,6 +70,33 @@ func (s *Series) Rank(ctx context.Context, m *model.Model, n int) (*model.Soluti
 		}
 	}
 	return r.conclude(first), nil
+}
+
+// search solves for the best of a region. A solution as good as its parent's needs no proof, and ends the solve.
+func (r *ranking) search(ctx context.Context, at *region) (*model.Solution, error) {
+	var tied *model.Solution
+	rounding := tolerance.Rounding * math.Abs(at.floor-r.sign*r.m.Objective.Constant)
+	ties := func(s *model.Solution) bool {
+		if tied == nil && s != nil && r.claim.Global && r.sign*s.Objective <= at.floor+rounding {
+			tied = &model.Solution{Status: model.Optimal, Global: true, X: s.X}
+		}
+		return tied != nil
+	}
+	start := r.firstWithin(at, r.spare)
+	if ties(start) {
+		return tied, nil
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	s, err := r.solve(ctx, r.confine(at, start), func(p control.Progress) {
+		if r.hear(at, p); ties(p.Solution) {
+			stop()
+		}
+	})
+	if tied != nil {
+		return tied, nil
+	}
+	return s, err
 }
 
 // settle takes in the result of a region's solve.
@@ -215,7 +242,7 @@ func (r *ranking) conclude(s *model.Solution) *model.Solution {
 	s.Nodes, s.Iterations = r.nodes, r.iterations
 	switch short := len(all) < r.wanted; {
 	case s.Status == model.Limit && len(r.listed) > 0:
-		s.Message = fmt.Sprintf("%s during the search for solution %d of %d", stopReason(s), len(r.listed)+1, r.wanted)
+		s.Message = fmt.Sprintf("%s at solution %d of %d", stopReason(s), len(r.listed)+1, r.wanted)
 	case s.Status == model.Limit || !short:
 	case len(r.integers) == 0:
 		s.Notes = append(s.Notes, "only one solution is listed, since the model has no integer variables in which two could differ")

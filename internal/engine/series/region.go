@@ -143,8 +143,8 @@ func meeting(faces []*face, lower, upper []float64) []*face {
 	})
 }
 
-// confine returns the model with its integers held to r, starting from the first of the known solutions that lies there.
-func (l lattice) confine(r *region, known []*model.Solution) *model.Model {
+// confine returns the model with its integers held to r, and with a start, unless that is nil.
+func (l lattice) confine(r *region, start *model.Solution) *model.Model {
 	m := *l.m
 	m.Variables, m.StartBasis = slices.Clone(m.Variables), nil
 	lower, upper := l.bounds(r.box)
@@ -164,8 +164,7 @@ func (l lattice) confine(r *region, known []*model.Solution) *model.Model {
 			v.Lower, v.Upper = lower[k], upper[k]
 		}
 	}
-	faces := meeting(r.faces, lower, upper)
-	for _, f := range faces {
+	for _, f := range meeting(r.faces, lower, upper) {
 		least := 1.0
 		for _, s := range *f {
 			if lower[s.integer] < upper[s.integer] {
@@ -176,10 +175,19 @@ func (l lattice) confine(r *region, known []*model.Solution) *model.Model {
 		more.end(model.Row{Lower: least, Upper: math.Inf(1)})
 	}
 	more.applyTo(&m)
-	if k := slices.IndexFunc(known, func(s *model.Solution) bool { return l.holds(lower, upper, faces, s.X) }); k >= 0 {
-		startAt(&m, known[k].X)
+	if start != nil {
+		startAt(&m, start.X)
 	}
 	return &m
+}
+
+// firstWithin returns the first of some solutions that lies in r, or nil.
+func (l lattice) firstWithin(r *region, known []*model.Solution) *model.Solution {
+	lower, upper := l.bounds(r.box)
+	if k := slices.IndexFunc(known, func(s *model.Solution) bool { return l.holds(lower, upper, r.faces, s.X) }); k >= 0 {
+		return known[k]
+	}
+	return nil
 }
 
 func (l lattice) holds(lower, upper []float64, faces []*face, x []float64) bool {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/xmps/xmps/internal/testkit/solvertest"
 	"github.com/xmps/xmps/internal/text/source"
@@ -62,6 +63,31 @@ func TestALimitListsTheSolutionsOnTheWay(t *testing.T) {
 	if s.Status != model.Acceptable || !s.Global || len(s.Solutions) != 3 || s.Solutions[0].Proven {
 		t.Errorf("within a gap: %s, global %v, with %+v", s.Status, s.Global, s.Solutions)
 	}
+}
+
+func TestATieNeedsNoSecondProof(t *testing.T) {
+	m := solvertest.MarketSplit(t)
+	for j := range m.Variables {
+		m.Variables[j].Cost = 0
+	}
+	s := solvertest.Solve(t, dawdling{new(int)}, m, solver.Options{Solutions: 3, Threads: 1, TimeLimit: time.Minute})
+	if s.Status != model.Optimal || len(s.Solutions) != 3 || !s.Solutions[2].Proven {
+		t.Errorf("%s (%s) with %d solutions", s.Status, s.Message, len(s.Solutions))
+	}
+}
+
+// dawdling is the built-in solver, which after its first solve never ends until it is told to.
+type dawdling struct{ calls *int }
+
+func (dawdling) Name() string { return "builtin" }
+
+func (d dawdling) Solve(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
+	s, err := builtin.Solver{}.Solve(ctx, m, options)
+	if *d.calls++; *d.calls == 1 {
+		return s, err
+	}
+	<-ctx.Done()
+	return &model.Solution{Status: model.Limit}, nil
 }
 
 func TestRankingOfOtherModels(t *testing.T) {
