@@ -66,8 +66,9 @@ func (e *explorer) play(turn work) {
 
 func (e *explorer) searchNearby(enough func() bool) {
 	for e.best != nil && len(e.root.Declared) > 0 && !enough() && !e.halted() {
-		if e.local.neighbourhoods.searchNearby(e.local); e.local.neighbourhoods.freedom > 0.8 { // that is no different from a new start
-			e.local.neighbourhoods.freedom = 0.3
+		h := e.local.neighbourhoods
+		if h.search(e.local, byRows); h.records[byRows].freedom > 0.8 { // that is no different from a new start
+			h.records[byRows].freedom = 0.3
 			return
 		}
 	}

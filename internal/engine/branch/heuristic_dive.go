@@ -1,10 +1,10 @@
 package branch
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/simplex"
 )
 
@@ -14,7 +14,7 @@ type diving struct{ effort }
 func (h *diving) run(t *tree, at occasion) {
 	switch {
 	case t.linear == nil:
-	case at == atNode && h.due(t, h.share(t)/2*float64(t.linear.work-h.work)):
+	case at == atNode && h.due(t, h.share(t)/2):
 		h.dive(t)
 		h.next = t.processed + 10
 	case at == beforeCuts && !t.inner && t.restarts == 0 && t.objective-t.current.bound > 0.2*math.Abs(t.current.bound):
@@ -29,60 +29,93 @@ func (h *diving) run(t *tree, at occasion) {
 }
 
 // dive rounds one integer after another from the current node, and turns back at most one step.
+// If its work would run out at that pace, it rounds several between two solves.
 func (h *diving) dive(t *tree) {
 	l, x, before := t.linear, slices.Clone(t.x), t.objective
-	mark, start := t.domain.Mark(), l.work
-	limit := start + 1000 + (start-h.work)/4
-	if t.current.depth == 0 {
-		limit += start
-	}
+	mark, began := t.domain.Mark(), t.now
+	budget := 20*millisecond + l.firstSolve + (began-t.madeAt-h.work)/8
 	l.lp.Save(&l.checkpoint)
-	try := func(changes []domain.Change) bool {
-		if !t.domain.Apply(changes...) {
-			return false
-		}
-		status, objective := l.estimate(limit-l.work+100, t.cutoff())
+	solvable := func() bool {
+		status, objective := l.guess(1000 + l.lp.Rows())
 		return status == simplex.Optimal && objective < t.cutoff()
 	}
-	for l.work < limit {
-		b, ok := t.nextRounding(x, h.calls)
-		if !ok {
+	for solves, most := 0, len(x); t.now-began < 2*budget && !t.halted(); solves++ {
+		affordable := float64(max(budget-(t.now-began), budget/4)) / float64(t.now-began+1) * float64(solves)
+		steps := t.nextRoundings(x, h.calls, affordable, most)
+		if len(steps) == 0 {
 			if t.offer(x); l.objective < t.cutoff() {
 				t.complete(x, t.domain.Lower, t.domain.Upper, false)
 			}
 			break
 		}
-		if last := t.domain.Mark(); !try(b.sides[0].changes) {
-			if t.domain.Undo(last); !try(b.sides[1].changes) {
+		last := t.domain.Mark()
+		if !t.round(steps) || !solvable() {
+			if t.domain.Undo(last); len(steps) > 1 {
+				most = len(steps) / 4
+				continue
+			}
+			if !t.apply(steps[0].sides[1].changes...) || !solvable() {
 				break
 			}
 		}
+		most += most/2 + 1
 		l.lp.X(x)
 		t.roundByLocks(x)
 	}
 	t.domain.Undo(mark)
 	l.lp.Restore(&l.checkpoint)
-	h.record(l.work-start, t.objective < before)
+	h.record(t.now-began, t.objective < before)
 }
 
-// nextRounding picks what a dive fixes next. The rule changes from dive to dive.
-func (t *tree) nextRounding(x []float64, dives int) (branching, bool) {
+// round takes the first side of each step that propagation allows, and reports whether the very first was one.
+func (t *tree) round(steps []branching) bool {
+	for k, b := range steps {
+		if mark := t.domain.Mark(); !t.apply(b.sides[0].changes...) {
+			if t.domain.Undo(mark); k == 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// nextRoundings picks what a dive fixes next, so as to be done in a number of solves. The rule changes from dive to dive.
+func (t *tree) nextRoundings(x []float64, dives int, solves float64, most int) (steps []branching) {
 	columns := t.fractional(x)
 	if len(columns) == 0 {
-		return t.violatedChoice(x)
+		if b, violated := t.violatedChoice(x); violated {
+			return []branching{b}
+		}
+		return nil
 	}
-	best, bestUp, least := columns[0], false, inf
-	for _, j := range columns {
+	type choice struct {
+		column     int32
+		up         bool
+		reluctance float64
+	}
+	choices := make([]choice, len(columns))
+	for k, j := range columns {
 		up, reluctance := t.diveDirection(j, x[j], dives)
 		if reluctance *= 1 + 0.1*t.rng.Float64(); min(t.locks[j][0], t.locks[j][1]) == 0 {
 			reluctance += 1e6 // it can always be rounded at the end
 		}
-		if reluctance < least {
-			best, bestUp, least = j, up, reluctance
-		}
+		choices[k] = choice{j, up, reluctance}
 	}
-	from := math.Floor(x[best])
-	return apart(best, from, from+1, bestUp), true
+	order := func(a, b choice) int { return cmp.Compare(a.reluctance, b.reluctance) }
+	count := 1
+	if solves > 0 {
+		count = max(1, min(int(float64(len(columns))/max(solves, 4)), most))
+	}
+	if t.now += work(3*len(x) + 30*len(columns)); count == 1 {
+		choices[0] = slices.MinFunc(choices, order)
+	} else {
+		slices.SortStableFunc(choices, order)
+	}
+	for _, c := range choices[:count] {
+		from := math.Floor(x[c.column])
+		steps = append(steps, apart(c.column, from, from+1, c.up))
+	}
+	return steps
 }
 
 // diveDirection returns the direction for integer j from v, and a number that is smaller for a better choice.

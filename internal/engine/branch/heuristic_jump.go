@@ -14,12 +14,12 @@ import (
 type feasibilityJump struct{ effort }
 
 func (h *feasibilityJump) run(t *tree, at occasion) {
-	const workPerEntry, workPerPivot = 60, 2000
-	if t.best != nil || t.inner || !t.onlyIntegers() || at == beforeCuts || !h.due(t, float64(t.linear.work)/10+1) {
+	const workPerEntry, share = 60, 0.1
+	if t.best != nil || t.inner || !t.onlyIntegers() || at == beforeCuts || !h.due(t, share) {
 		return
 	}
 	j := newJump(t, at != beforeRoot)
-	limit := workPerEntry*len(j.byColumn.Index) + workPerPivot*t.linear.work/20
+	limit := workPerEntry*len(j.byColumn.Index) + int((t.now-t.madeAt)/20/jumpPrice)
 	for len(j.broken) > 0 && j.work < limit && t.ctx.Err() == nil {
 		j.step()
 	}
@@ -27,7 +27,7 @@ func (h *feasibilityJump) run(t *tree, at occasion) {
 		t.complete(j.x, t.rootLower, t.rootUpper, true)
 	}
 	t.now += work(jumpPrice * j.work)
-	if h.record(j.work/workPerPivot, t.best != nil); at == atNode {
+	if h.record(work(jumpPrice*j.work), t.best != nil); at == atNode {
 		h.next = 2*t.processed + 10
 	}
 }

@@ -2,133 +2,125 @@ package branch
 
 import (
 	"cmp"
-	"math"
 	"slices"
+
+	"github.com/xmps/xmps/internal/engine/branch/domain"
+	"github.com/xmps/xmps/internal/engine/branch/lifted"
 )
 
-// neighbourhoodSearch fixes many integers, and searches what is left with a tree of its own.
+// neighbourhoodSearch fixes many integers, and searches what is left with a tree of its own. It gives
+// more of its work to the kinds of neighbourhood that succeed, and fits the size of each to what a short search can finish.
 type neighbourhoodSearch struct {
 	effort
-	// freedom is the share of the integers that a search around the best solution may change.
+	records [neighbourhoodKinds]neighbourhoodRecord
+	scratch *domain.Domain
+	served  *lifted.Problem // by scratch
+}
+
+type neighbourhoodRecord struct {
+	effort
+	// freedom is the share of the integers that stay free, or 0 before the first try.
 	freedom float64
 }
 
 func (h *neighbourhoodSearch) run(t *tree, at occasion) {
 	switch {
 	case t.linear == nil || t.inner:
-	case at == atNode && h.due(t, h.share(t)*float64(t.linear.work)):
-		h.searchNearby(t)
-		h.next = t.processed + 50
-	case at == afterCuts && t.restarts == 0:
-		if h.next = 20; t.undecided() {
-			h.searchRoundings(t)
+	case at == atNode && h.due(t, h.share(t)):
+		h.search(t, h.choose(t))
+		h.next = t.processed + 5
+	case at == afterCuts && (t.restarts == 0 || h.due(t, h.share(t))):
+		if h.next = 5; t.undecided() {
+			h.search(t, byRoundings)
 		}
-		if t.best != nil && t.undecided() && t.objective-t.current.bound > 0.02*math.Abs(t.objective) && !t.restartPays() {
-			h.searchNearby(t)
+		for again := true; again && t.best != nil && t.undecided() && !t.restartPays(); {
+			again = h.search(t, byRelaxation) && h.due(t, 0.5)
 		}
 	}
 }
 
-// searchRoundings searches the roundings of the relaxed solution (Berthold's RENS).
-func (h *neighbourhoodSearch) searchRoundings(t *tree) {
-	lower, upper := slices.Clone(t.rootLower), slices.Clone(t.rootUpper)
-	for _, j := range t.problem.Declared {
-		v := min(max(t.x[j], lower[j]), upper[j])
-		lower[j], upper[j] = math.Floor(v+integrality), math.Ceil(v-integrality)
-	}
-	if 3*openIntegers(t.problem, lower, upper) <= 2*openIntegers(t.problem, t.rootLower, t.rootUpper) {
-		h.searchWithin(t, lower, upper)
-	}
-}
-
-// searchNearby searches around the best solution. By turns it frees the integers in which
-// the relaxed solution differs (RINS, by Danna, Rothberg and Le Pape) and ones that share rows.
-func (h *neighbourhoodSearch) searchNearby(t *tree) {
+// choose returns the kind that has had the least work for its successes.
+func (h *neighbourhoodSearch) choose(t *tree) (best int) {
 	if t.best == nil {
-		h.searchRoundings(t)
-		h.work += 100
-		return
+		return byRoundings
 	}
-	var integers, freed []int32
-	for _, j := range t.problem.Declared {
-		if best, ok := t.bestAt(j); ok && t.rootLower[j] < t.rootUpper[j] {
-			integers = append(integers, j)
-			if h.calls%2 == 0 && t.linear != nil && math.Abs(t.x[j]-best) > 0.1 {
-				freed = append(freed, j)
-			}
+	least := inf
+	for kind, r := range h.records {
+		if cost := float64(r.work) / (0.5 + float64(r.successes)); cost < least && (kind != byCrossover || t.previous != nil) {
+			best, least = kind, cost
 		}
 	}
-	h.freedom = cmp.Or(h.freedom, 0.3)
-	count := int(math.Ceil(h.freedom * float64(len(integers))))
-	guided := len(freed) > 0 && 3*len(freed) <= 2*len(integers)
-	if !guided {
-		freed = t.related(integers, count)
-	}
-	lower, upper := slices.Clone(t.rootLower), slices.Clone(t.rootUpper)
-	for _, j := range integers {
-		if best, _ := t.bestAt(j); lower[j] <= best && best <= upper[j] {
-			lower[j], upper[j] = best, best
-		}
-	}
-	for _, j := range freed {
-		lower[j], upper[j] = t.rootLower[j], t.rootUpper[j]
-	}
-	if exhausted := h.searchWithin(t, lower, upper); exhausted && !guided {
-		h.freedom = min(h.freedom*1.15, 0.9)
-	} else if !guided {
-		h.freedom = max(h.freedom/1.3, 0.01)
-	}
+	return best
 }
 
-// related picks a number of the integers by a random walk along the rows.
-func (t *tree) related(integers []int32, count int) (picked []int32) {
-	rows := t.problem.Rows
-	rowsOf, wanted := make([][]int32, len(t.x)), make([]bool, len(t.x))
-	for i, row := range rows {
-		for _, j := range row.Index {
-			rowsOf[j] = append(rowsOf[j], int32(i))
+// search tries one neighbourhood, and reports whether it held a better solution.
+func (h *neighbourhoodSearch) search(t *tree, kind int) bool {
+	const mostFreedom = 0.9
+	r, before, began := &h.records[kind], t.objective, t.now
+	lower, upper, freedom := h.confine(t, kind)
+	exhausted := lower == nil || t.searchWithin(lower, upper)
+	switch r.freedom = cmp.Or(r.freedom, freedom); {
+	case exhausted:
+		r.freedom = min(1.25*r.freedom+0.005, mostFreedom)
+	case t.objective == before:
+		r.freedom = max(min(r.freedom, freedom)/1.4, 0.001)
+	}
+	r.record(t.now-began, t.objective < before)
+	h.record(t.now-began, t.objective < before)
+	return t.objective < before
+}
+
+// confine makes a neighbourhood's changes in their order, but for those that leave no solution, until few enough
+// integers are free. It returns the box, or nil if it is empty, and the share that is free.
+func (h *neighbourhoodSearch) confine(t *tree, kind int) (lower, upper []float64, freedom float64) {
+	const firstFreedom, mostFailures = 0.5, 20
+	if h.served != t.problem {
+		h.scratch, h.served = domain.New(t.problem), t.problem
+	}
+	d := h.scratch
+	defer func() { t.now, d.Work = t.now+work(rowPrice*d.Work+100*len(t.x)), 0 }()
+	for _, j := range t.problem.Declared {
+		if (t.rootLower[j] > d.Lower[j] || t.rootUpper[j] < d.Upper[j]) && !d.Apply(domain.Change{Column: j, Lower: t.rootLower[j], Upper: t.rootUpper[j]}) {
+			return nil, nil, 1
 		}
 	}
-	for _, j := range integers {
-		wanted[j] = true
+	if !d.Apply() {
+		return nil, nil, 1
 	}
-	var frontier []int32
-	reached, used := make([]bool, len(t.x)), make([]bool, len(rows))
-	reach := func(j int32) {
-		if !reached[j] {
-			reached[j], frontier = true, append(frontier, rowsOf[j]...)
-			if wanted[j] && len(picked) < count {
-				picked = append(picked, j)
+	defer d.Undo(d.Mark())
+	integers := slices.DeleteFunc(slices.Clone(t.problem.Declared), d.Fixed)
+	t.rng.Shuffle(len(integers), func(a, b int) { integers[a], integers[b] = integers[b], integers[a] })
+	free, wanted, failures := len(integers), h.records[kind].freedom, 0
+	changes, natural := neighbourhoods[kind](t, integers, cmp.Or(wanted, 0.3))
+	for k, c := range changes {
+		if share := float64(free) / float64(len(integers)); share <= wanted || wanted == 0 && k >= natural && share <= firstFreedom || failures > mostFailures {
+			break
+		}
+		mark := d.Mark()
+		if c.Lower > d.Upper[c.Column] || c.Upper < d.Lower[c.Column] {
+			continue
+		}
+		if !d.Apply(c) {
+			d.Undo(mark)
+			failures++
+		}
+		for _, old := range d.Since(mark) {
+			if t.problem.Integer[old.Column] && d.Fixed(old.Column) && old.Upper-old.Lower > 0 {
+				free--
 			}
 		}
 	}
-	for len(picked) < count {
-		if len(frontier) == 0 {
-			reach(integers[t.rng.IntN(len(integers))])
-			continue
-		}
-		k := t.rng.IntN(len(frontier))
-		i := frontier[k]
-		frontier[k] = frontier[len(frontier)-1]
-		if frontier = frontier[:len(frontier)-1]; used[i] {
-			continue
-		}
-		used[i] = true
-		// A long row says little about what belongs together, so only some of it is taken.
-		order := t.rng.Perm(len(rows[i].Index))
-		for _, k := range order[:min(len(order), count/3+2)] {
-			reach(rows[i].Index[k])
-		}
+	lower, upper = slices.Clone(t.rootLower), slices.Clone(t.rootUpper)
+	for _, j := range integers {
+		lower[j], upper[j] = d.Lower[j], d.Upper[j]
 	}
-	return picked
+	return lower, upper, max(float64(free), 1) / float64(len(integers)+1)
 }
 
 // searchWithin runs a short search of its own within bounds, and reports whether it got to the end.
-func (h *neighbourhoodSearch) searchWithin(t *tree, lower, upper []float64) bool {
-	before := t.objective
-	defer func() { h.record(200, t.objective < before) }()
-	t.now += work(subproblemPricePerSize * (len(lower) + len(t.problem.Rows)))
-	p, feasible := t.presolve(t.subproblem(lower, upper), t.embedding, false)
+func (t *tree) searchWithin(lower, upper []float64) bool {
+	t.now += work(subproblemPricePerSize*(len(lower)+len(t.problem.Rows)) + buildPrice*t.domain.Size()/2)
+	p, feasible := t.presolve(t.subproblem(lower, upper), false)
 	if !feasible {
 		return true
 	}
@@ -140,8 +132,8 @@ func (h *neighbourhoodSearch) searchWithin(t *tree, lower, upper []float64) bool
 	}
 	inner := t.newLinearTree(p)
 	inner.inner, inner.derived = true, true
-	budget := 5000 + t.linear.work/10
-	inner.run(func() bool { return inner.processed >= 500 || inner.linear.work > budget })
-	h.work += inner.linear.work / 2 // its pivots are cheaper
+	inner.costs.inherit(t.costs, t.embedding, p.embedding)
+	budget := 20*millisecond + 2*t.linear.firstSolve + (t.now-t.madeAt)/8
+	inner.run(func() bool { return inner.processed >= 1000 || t.now > max(inner.madeAt, t.improved)+budget })
 	return inner.finished()
 }

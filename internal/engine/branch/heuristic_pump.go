@@ -24,7 +24,7 @@ func (feasibilityPump) run(t *tree, at occasion) {
 	lp.SetBasis(t.linear.lp.Basis())
 	weight := math.Sqrt(float64(len(p.Declared))) / max(math.Sqrt(dense.Dot(p.Cost, p.Cost)), 1e-9)
 	var last []float64
-	for turn, budget := 0, t.linear.work+2000; turn < mostTurns && lp.Iterations < budget && !t.halted(); turn++ {
+	for turn, budget := 0, t.linear.pivots/2+2000; turn < mostTurns && lp.Iterations < budget && !t.halted(); turn++ {
 		rounded := t.fixAndPropagate(x)
 		if t.best != nil {
 			return
@@ -44,9 +44,9 @@ func (feasibilityPump) run(t *tree, at occasion) {
 			}
 			lp.SetCost(j, weight*cost+pull*(1+0.01*t.rng.Float64()))
 		}
-		before := lp.Iterations
+		before, counted := lp.Iterations, lp.Work()
 		status := lp.SolveWithin(t.ctx, budget-before, inf)
-		t.iterations, t.now = t.iterations+lp.Iterations-before, t.now+simplexWork(len(x)+lp.Rows(), lp.Iterations-before)
+		t.iterations, t.now = t.iterations+lp.Iterations-before, t.now+simplexWork(lp.Work()-counted)
 		if budget -= 10; status != simplex.Optimal {
 			return
 		}

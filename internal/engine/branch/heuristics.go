@@ -36,25 +36,27 @@ func (t *tree) undecided() bool {
 	return t.current.bound < t.cutoff() && !t.halted() && len(t.fractional(t.x)) > 0
 }
 
-// effort is a heuristic's record, by which it earns its share of the linear relaxation's work.
+// effort is a heuristic's record, by which it earns its share of the tree's work.
 type effort struct {
-	calls, successes, work int
-	next                   int // the number of nodes before which it does not run again
+	calls, successes int
+	work             work
+	next             int // the number of nodes before which it does not run again
 }
 
-func (e *effort) record(work int, success bool) {
-	if e.calls, e.work = e.calls+1, e.work+work; success {
+func (e *effort) record(spent work, success bool) {
+	if e.calls, e.work = e.calls+1, e.work+spent; success {
 		e.successes++
 	}
 }
 
+// share is more for a heuristic that succeeds, and while there is no solution.
 func (e *effort) share(t *tree) float64 {
 	if t.best == nil {
-		return 0.4
+		return 0.35
 	}
-	return 0.04 + 0.4*float64(e.successes+1)/float64(e.calls+2)
+	return 0.02 + 0.4*float64(e.successes+1)/float64(e.calls+2)
 }
 
-func (e *effort) due(t *tree, allowance float64) bool {
-	return t.processed >= e.next && float64(e.work) < allowance
+func (e *effort) due(t *tree, share float64) bool {
+	return t.processed >= e.next && float64(e.work) <= share*float64(t.now-t.madeAt)
 }

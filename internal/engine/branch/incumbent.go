@@ -15,7 +15,8 @@ import (
 // incumbent is the best solution so far, and what follows from it.
 type incumbent struct {
 	best      []float64
-	objective float64 // of best, or ∞
+	objective float64     // of best, or ∞
+	previous  [][]float64 // the last few that were best
 	// limit is the cutoff, and floor the least objective that a search up to there can have missed.
 	limit, floor float64
 	lattice
@@ -104,6 +105,9 @@ func (s *search) keep(x []float64, objective float64) {
 	if objective < s.objective {
 		if objective < s.cutoff() {
 			s.improved, s.improvedAt = s.now, time.Now()
+		}
+		if s.best != nil {
+			s.previous = append(s.previous[max(0, len(s.previous)-2):], s.best)
 		}
 		s.best, s.objective = x, objective
 		if s.updateCutoff(); s.onBest != nil {

@@ -23,6 +23,11 @@ func (t *tree) process(n *node) {
 		if round == 0 {
 			t.costs.observe(n.origin, status, objective)
 		}
+		if t.linear != nil {
+			if t.linear.learn(status); round == 0 && n.origin.distance > 0 {
+				t.linear.branching.record(0, t.closedShare(n.origin.parentBound, objective))
+			}
+		}
 		if _, proving := t.relaxation.(*enclosure); proving && (status == simplex.Unbounded || status == simplex.Failed) {
 			t.splitBlindly(n)
 			return
@@ -60,8 +65,14 @@ func (t *tree) examine(n *node, round int) action {
 		}
 	}
 	if round == 0 && !t.discreteMet(t.x) {
+		if t.onlyIntegers() {
+			t.linear.age()
+		}
 		if t.runHeuristics(atNode); n.bound >= t.cutoff() {
 			return done
+		}
+		if t.cutInTree(n) {
+			return resolve
 		}
 	}
 	for _, rule := range branchingRules {

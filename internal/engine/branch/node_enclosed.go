@@ -91,7 +91,7 @@ func (t *tree) offerInside(x []float64) {
 		}
 		t.offer(point)
 	}
-	t.now += work(3 * propagationPrice * t.problem.Graph.Len())
+	t.now += work(3 * termPrice * t.problem.Graph.Len())
 }
 
 // splitBlindly deals with a node of a global search whose relaxation is unbounded or could

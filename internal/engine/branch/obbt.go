@@ -38,7 +38,7 @@ func (t *tree) loose(x []float64) (columns []int32) {
 func (t *tree) optimizeBounds(x []float64, onlyViolated bool) (changes []domain.Change) {
 	const worthwhile = 0.01 // share of a range
 	l, d := t.linear, t.domain
-	columns, budget := t.loose(nil), min(3*l.work+2000, 20_000)
+	columns, budget := t.loose(nil), min(3*l.pivots+2000, 20_000)
 	if onlyViolated {
 		columns = t.loose(x)
 	}
@@ -62,9 +62,9 @@ func (t *tree) optimizeBounds(x []float64, onlyViolated bool) (changes []domain.
 			}
 			budget, p.Cost[j] = budget-5, sign
 			lp.SetCost(int(j), sign)
-			before := lp.Iterations
+			before, counted := lp.Iterations, lp.Work()
 			status := lp.SolveWithin(t.ctx, budget-before, inf)
-			t.now += simplexWork(len(x)+lp.Rows(), lp.Iterations-before)
+			t.now += simplexWork(lp.Work()-counted) + work(solvePricePerSize*(len(x)+lp.Rows()))
 			if status == simplex.Infeasible {
 				return changes
 			}

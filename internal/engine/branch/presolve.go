@@ -41,14 +41,15 @@ func (e *embedding) column(j int32) int32 {
 type presolved struct {
 	*lifted.Problem
 	embedding *embedding
-	implied   []simplex.Row // valid rows that it does not need, for use as cuts
+	// Valid rows that it does not need: those that follow from probing, and the cuts of an earlier relaxation.
+	implied, cuts []simplex.Row
 }
 
-// presolve tightens p in place. If that has only linear rows and integers, it also removes rows and
+// presolve tightens a problem in place. If that has only linear rows and integers, it also removes rows and
 // columns, by turns. It reports whether there may be a solution below the cutoff.
-func (s *search) presolve(p *lifted.Problem, e *embedding, probing bool) (presolved, bool) {
+func (s *search) presolve(result presolved, probing bool) (presolved, bool) {
 	const mostRounds = 4
-	result := presolved{Problem: p, embedding: e}
+	p := result.Problem
 	removes := s.continuous.linear() && len(p.Gaps)+len(p.Sets)+len(p.Switches) == 0 && !slices.ContainsFunc(p.Rows, tighten.Coarse)
 	if removes && !s.reduce(&result) {
 		return result, false
@@ -59,12 +60,10 @@ func (s *search) presolve(p *lifted.Problem, e *embedding, probing bool) (presol
 		if result.implied, feasible = tighten.Problem(s.ctx, result.Problem, s.cutoff(), probing); !feasible || !removes {
 			return result, feasible
 		}
-		implied, outer := result.implied, result.embedding
 		if !s.reduce(&result) {
 			return result, false
 		}
 		if round == mostRounds || 20*result.size() >= 19*before || s.halted() {
-			result.implied = result.embedding.carried(implied, outer)
 			return result, true
 		}
 	}
@@ -100,25 +99,8 @@ func (s *search) reduce(p *presolved) bool {
 		}
 	}
 	p.Problem, p.embedding = q, e
+	p.implied, p.cuts = reduction.Carry(p.implied), reduction.Carry(p.cuts)
 	return true
-}
-
-// carried returns those rows in the columns of outer whose columns all remain in e as they were. It renumbers them in place.
-func (e *embedding) carried(rows []simplex.Row, outer *embedding) (kept []simplex.Row) {
-	merged := e.reduction.Merged()
-	for _, row := range rows {
-		index := row.Index[:0]
-		for _, j := range row.Index {
-			if k, ok := slices.BinarySearch(e.columns, outer.column(j)); ok && !merged[j] {
-				index = append(index, int32(k))
-			}
-		}
-		if len(index) == len(row.Index) {
-			row.Index = index
-			kept = append(kept, row)
-		}
-	}
-	return kept
 }
 
 // offer and complete are the search's, for a point in the tree's columns.

@@ -2,6 +2,7 @@ package branch
 
 import (
 	"math"
+	"slices"
 
 	"github.com/xmps/xmps/internal/engine/simplex"
 )
@@ -28,8 +29,9 @@ func (m mean) or(fallback float64) float64 {
 
 // history is what branching in one direction has brought.
 type history struct {
-	gain    mean // of the bound, for a unit of distance
-	closing mean // how often the child was closed at once
+	gain       mean // of the bound, for a unit of distance
+	closing    mean // how often the child was closed at once
+	inferences mean // bounds that it moved
 }
 
 // pseudoCosts holds the history of each column, down and up, and of all together.
@@ -69,11 +71,9 @@ func (p *pseudoCosts) gains(j int32, v float64) (down, up float64) {
 	return fraction * p.of(j, false).gain.or(typical), (1 - fraction) * p.of(j, true).gain.or(typical)
 }
 
-// score rates a branching by the product of its gains, and where those say little by how often it closes a child.
-func (p *pseudoCosts) score(j int32, down, up float64) float64 {
-	typical := max(p.all.gain.or(1), 1e-9)
-	closing := p.of(j, false).closing.or(0) + p.of(j, true).closing.or(0)
-	return max(down/typical, 1e-4) * max(up/typical, 1e-4) * (1 + 2*closing)
+func (p *pseudoCosts) observeInferences(j int32, up bool, changes int) {
+	p.of(j, up).inferences.add(float64(changes))
+	p.all.inferences.add(float64(changes))
 }
 
 func (p *pseudoCosts) reliable(j int32) bool {
@@ -81,14 +81,45 @@ func (p *pseudoCosts) reliable(j int32) bool {
 	return min(p.of(j, false).closing.count, p.of(j, true).closing.count) >= observations
 }
 
-// carry keeps the history of the n columns that remain after another presolve.
-func (p *pseudoCosts) carry(from, to *embedding, n int) {
+// inherit takes the history of the columns that remain after another presolve.
+func (p *pseudoCosts) inherit(parent *pseudoCosts, from, to *embedding) {
 	k := int32(0)
-	for j := range int32(n) {
-		for from.column(k) != to.column(j) {
+	for j := range p.columns {
+		for from.column(k) != to.column(int32(j)) {
 			k++
 		}
-		p.columns[j] = p.columns[k]
+		p.columns[j] = parent.columns[k]
 	}
-	p.columns = p.columns[:n]
+	p.all = parent.all
+}
+
+func (p *pseudoCosts) clone() *pseudoCosts { return &pseudoCosts{slices.Clone(p.columns), p.all} }
+
+// merge adds to p what each of its copies has observed since, and makes them copies again.
+func (p *pseudoCosts) merge(copies []*pseudoCosts) {
+	mergeOne := func(of func(*pseudoCosts) *history) {
+		before, changed := *of(p), false
+		for _, c := range copies {
+			if h := of(c); *h != before {
+				of(p).addSince(h, &before)
+				changed = true
+			}
+		}
+		for k := 0; changed && k < len(copies); k++ {
+			*of(copies[k]) = *of(p)
+		}
+	}
+	mergeOne(func(c *pseudoCosts) *history { return &c.all })
+	for k := range 2 * len(p.columns) {
+		mergeOne(func(c *pseudoCosts) *history { return &c.columns[k/2][k%2] })
+	}
+}
+
+func (h *history) addSince(now, before *history) {
+	add := func(m *mean, now, before mean) {
+		m.sum, m.count = m.sum+now.sum-before.sum, m.count+now.count-before.count
+	}
+	add(&h.gain, now.gain, before.gain)
+	add(&h.closing, now.closing, before.closing)
+	add(&h.inferences, now.inferences, before.inferences)
 }

@@ -1,9 +1,11 @@
 package branch
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/xmps/xmps/internal/engine/branch/cuts"
 	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/branch/lifted"
 	"github.com/xmps/xmps/internal/engine/branch/tighten"
@@ -16,27 +18,27 @@ type linear struct {
 	lp        *simplex.Solver
 	estimator *lifted.Estimator
 	// rows hold in the whole tree. The cuts follow them in lp, and hold in the current node.
-	rows       []simplex.Row
-	cuts       []*cut
-	implied    []simplex.Row // further valid rows, for use as cuts
+	rows    []simplex.Row
+	cuts    []*simplex.Row
+	idle    []int         // for each cut, the solves in a row in which it was slack
+	all     []simplex.Row // the rows and the cuts
+	implied []simplex.Row // further valid rows, for use as cuts
+	carried []simplex.Row // cuts from before a presolve
+	cutter
 	checkpoint simplex.Checkpoint
 	states     []simplex.State
 	objective  float64 // of the last solve
 	verifier
 	pricing pricing
-	all     []simplex.Row // scratch for the rows and the cuts
-	// work counts pivots, and a few more for each solve.
-	work, solves int
-}
-
-type cut struct {
-	simplex.Row
-	idle int // solves in a row in which it was slack
+	// pivots counts those so far, and a few more for each solve.
+	pivots, solves int
+	counted        int // of the work of lp, what the clock has
+	firstSolve     work
 }
 
 func (s *search) newLinearTree(p presolved) *tree {
 	t := s.newTree(p.Problem)
-	t.embedding, t.linear = p.embedding, &linear{tree: t, implied: p.implied}
+	t.embedding, t.linear = p.embedding, &linear{tree: t, implied: p.implied, carried: p.cuts}
 	t.relaxation = t.linear
 	return t
 }
@@ -45,7 +47,7 @@ func (s *search) newLinearTree(p presolved) *tree {
 func (l *linear) build() {
 	p, d := l.tree.problem, l.tree.domain
 	l.offset = p.Offset
-	l.estimator, l.rows, l.cuts = lifted.NewEstimator(p, d.Lower, d.Upper), slices.Clone(p.Rows), nil
+	l.estimator, l.rows = lifted.NewEstimator(p, d.Lower, d.Upper), slices.Clone(p.Rows)
 	if !l.tree.derived {
 		for k := range p.Terms {
 			l.rows = append(l.rows, l.estimator.Exact(&p.Terms[k])...)
@@ -53,7 +55,17 @@ func (l *linear) build() {
 		l.rows = append(l.rows, choiceRows(p, d)...)
 	}
 	l.lp = simplex.New(simplex.Problem{Cost: p.Cost, Lower: d.Lower, Upper: d.Upper, Rows: l.rows})
-	if len(p.Terms) == 0 {
+	l.cuts, l.idle, l.all, l.pool, l.counted = nil, nil, slices.Clone(l.rows), new(cuts.Pool), 0
+	if l.tree.onlyIntegers() { // other threads must not wait for the end of a long solve
+		l.lp.Monitor = func() bool {
+			l.count()
+			l.tree.yield()
+			return true
+		}
+	}
+	l.pool.Add(l.carried)
+	l.add(l.carried)
+	if l.tree.now += work(buildPrice * d.Size()); len(p.Terms) == 0 {
 		return
 	}
 	l.estimator.FindGates(l.implied)
@@ -90,18 +102,26 @@ func choiceRows(p *lifted.Problem, d *domain.Domain) (rows []simplex.Row) {
 	return rows
 }
 
-// estimate solves the linear program as it stands. Its result is good enough to guide a heuristic.
-func (l *linear) estimate(pivots int, cutoff float64) (simplex.Status, float64) {
+// simplexMethod is a way to solve within a number of pivots and a cutoff.
+type simplexMethod func(*simplex.Solver, context.Context, int, float64) simplex.Status
+
+// guess solves the linear program as it stands, only well enough to guide a choice.
+func (l *linear) guess(pivots int) (simplex.Status, float64) {
+	return l.estimate(pivots, l.tree.cutoff(), (*simplex.Solver).Estimate)
+}
+
+// estimate solves the linear program as it stands, and proves nothing.
+func (l *linear) estimate(pivots int, cutoff float64, method simplexMethod) (simplex.Status, float64) {
 	t := l.tree
 	t.yield()
 	t.domain.Drain(l.lp.SetBounds)
 	before := l.lp.Iterations
-	pivots = min(pivots, t.affordable(len(t.x)+l.lp.Rows()))
-	status := l.lp.SolveWithin(t.ctx, pivots, cutoff-t.problem.Offset)
+	status := method(l.lp, t.ctx, min(pivots, t.affordable(len(t.x)+l.lp.Rows())), cutoff-t.problem.Offset)
 	t.iterations += l.lp.Iterations - before
-	t.now += simplexWork(len(t.x)+l.lp.Rows(), l.lp.Iterations-before)
+	l.count()
+	t.now += solvePrice
 	t.countPropagation()
-	l.work, l.solves = l.work+l.lp.Iterations-before+5, l.solves+1
+	l.pivots, l.solves = l.pivots+l.lp.Iterations-before+5, l.solves+1
 	switch l.objective = l.lp.Objective() + t.problem.Offset; status {
 	case simplex.Infeasible:
 		return status, inf
@@ -113,20 +133,27 @@ func (l *linear) estimate(pivots int, cutoff float64) (simplex.Status, float64) 
 	return status, l.objective
 }
 
+// count moves the simplex method's work to the clock.
+func (l *linear) count() {
+	l.tree.now, l.counted = l.tree.now+simplexWork(l.lp.Work()-l.counted), l.lp.Work()
+}
+
 // once solves the linear program as it stands, and returns what is proven: a status and a bound on the objective.
 func (l *linear) once(pivots int) (simplex.Status, float64) {
 	t := l.tree
-	status, _ := l.estimate(pivots, t.cutoff())
+	status, _ := l.estimate(pivots, t.cutoff(), (*simplex.Solver).SolveWithin)
+	t.now += work(checkPrice*t.domain.Size() + solvePricePerSize*len(t.x))
 	p, cutoff := l.program(), t.cutoff()-t.problem.Offset
 	if status == simplex.CutOff {
 		if bound := l.check(l.lp, &p, status).Strict; bound >= cutoff {
-			return status, max(bound+t.problem.Offset, t.cutoff())
+			l.objective = max(bound+t.problem.Offset, t.cutoff())
+			return status, l.objective
 		}
-		status, _ = l.estimate(pivots, inf)
+		status, _ = l.estimate(pivots, inf, (*simplex.Solver).SolveWithin)
 	}
 	if status == simplex.Failed && pivots == math.MaxInt32 {
 		l.lp.SetBasis(slices.Repeat([]simplex.State{simplex.AtLower}, len(p.Cost)))
-		status, _ = l.estimate(pivots, inf)
+		status, _ = l.estimate(pivots, inf, (*simplex.Solver).SolveWithin)
 	}
 	status, bound := t.verify(&l.verifier, l.lp, &p, status, cutoff)
 	l.objective = bound + t.problem.Offset
@@ -135,22 +162,16 @@ func (l *linear) once(pivots int) (simplex.Status, float64) {
 
 // program returns the linear program as it stands, without copying.
 func (l *linear) program() simplex.Problem {
-	t, rows := l.tree, l.rows
-	if len(l.cuts) > 0 {
-		l.all = append(l.all[:0], l.rows...)
-		for _, c := range l.cuts {
-			l.all = append(l.all, c.Row)
-		}
-		rows = l.all
-	}
-	return simplex.Problem{Cost: t.problem.Cost, Lower: t.domain.Lower, Upper: t.domain.Upper, Rows: rows}
+	t := l.tree
+	return simplex.Problem{Cost: t.problem.Cost, Lower: t.domain.Lower, Upper: t.domain.Upper, Rows: l.all}
 }
 
-func (l *linear) strongPivots() int { return min(max(2*l.work/l.solves, 20), 100) }
+func (l *linear) strongPivots() int { return min(max(2*l.pivots/l.solves, 20), 100) }
 
 func (l *linear) solve(x []float64, root bool) (simplex.Status, float64) {
 	if l.lp == nil {
 		l.build()
+		defer func(began work) { l.firstSolve = l.tree.now - began }(l.tree.now)
 	}
 	rounds, patience := 5, 1
 	if root && !l.tree.inner {
@@ -175,56 +196,3 @@ func (l *linear) solve(x []float64, root bool) (simplex.Status, float64) {
 }
 
 func (l *linear) allRows() []simplex.Row { return slices.Clone(l.program().Rows) }
-
-func (l *linear) add(rows []simplex.Row) {
-	for _, row := range rows {
-		l.cuts = append(l.cuts, &cut{Row: row})
-	}
-	l.lp.AddRows(rows...)
-}
-
-// retire removes the cuts that have been slack more than a number of times in a row.
-func (l *linear) retire(patience int) {
-	states, kept := l.lp.Basis()[len(l.tree.x):], make([]*cut, 0, len(l.cuts))
-	l.lp.RemoveRows(len(l.rows), func(i int) bool {
-		c := l.cuts[i-len(l.rows)]
-		if c.idle++; states[i] != simplex.Basic {
-			c.idle = 0
-		}
-		if c.idle <= patience {
-			kept = append(kept, c)
-		}
-		return c.idle > patience
-	})
-	l.cuts = kept
-}
-
-func (l *linear) save() *warmStart {
-	w, d := &warmStart{cuts: slices.Clip(l.cuts)}, l.tree.domain
-	w.states = make([]int32, 0, l.lp.Rows()+16)
-	for k, state := range l.lp.Basis() {
-		if state != simplex.AtLower && (state == simplex.Basic || k >= len(d.Lower) || !d.Fixed(int32(k))) {
-			w.states = append(w.states, int32(4*k)+int32(state))
-		}
-	}
-	return w
-}
-
-func (l *linear) load(w *warmStart) {
-	common := 0
-	for common < min(len(l.cuts), len(w.cuts)) && l.cuts[common] == w.cuts[common] {
-		common++
-	}
-	l.lp.RemoveRows(len(l.rows)+common, func(int) bool { return true })
-	for _, c := range w.cuts[common:] {
-		l.lp.AddRows(c.Row)
-	}
-	l.cuts, l.states = w.cuts, l.states[:0]
-	for range l.lp.Basis() {
-		l.states = append(l.states, simplex.AtLower)
-	}
-	for _, packed := range w.states {
-		l.states[packed/4] = simplex.State(packed % 4)
-	}
-	l.lp.SetBasis(l.states)
-}

@@ -19,7 +19,7 @@ func (s *search) solution(end outcome) *model.Solution {
 	case s.unbounded:
 		result.Status, result.Global = model.Unbounded, s.continuous.linear()
 	case !end.finished && s.withinGap():
-		result.Status, result.Message = model.Acceptable, fmt.Sprintf("within the gap asked for: at most %.3g from the optimum", s.objective-end.bound)
+		result.Status, result.Message = model.Acceptable, "within the gap asked for"
 	case !end.finished || (doubtful && s.ctx.Err() != nil): // a stop makes solves fail
 		result.Status, result.Global, result.Message = model.Limit, false, s.stopReason()
 	case doubtful:

@@ -1,12 +1,10 @@
 package branch
 
 import (
-	"math"
 	"slices"
 
-	"github.com/xmps/xmps/internal/engine/branch/cuts"
+	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/branch/lifted"
-	"github.com/xmps/xmps/internal/engine/simplex"
 )
 
 // rootState is what a tree with a linear relaxation remembers of its root.
@@ -16,7 +14,8 @@ type rootState struct {
 	derived     bool
 	restarts    int
 	shrunk      bool // the root has new bounds
-	top         *node
+	rootChanges []domain.Change
+	grownFrom   work // the clock when the root was done
 	rootPricing pricing
 	// The bounds that hold in the whole tree.
 	rootLower, rootUpper []float64
@@ -26,7 +25,7 @@ type rootState struct {
 // prepareRoot strengthens the relaxation with cuts, and looks for first solutions.
 func (t *tree) prepareRoot(n *node) action {
 	l := t.linear
-	t.prepared, t.top = true, n
+	t.prepared = true
 	t.runHeuristics(beforeCuts)
 	if !t.convex() && !t.inner && !t.global && !t.narrow(t.optimizeBounds(t.x, false)...) {
 		return done
@@ -36,7 +35,9 @@ func (t *tree) prepareRoot(n *node) action {
 		l.price(&t.rootPricing)
 		l.retire(0)
 	}
-	l.rows, l.cuts = l.allRows(), nil
+	if !t.onlyIntegers() {
+		l.rows, l.cuts, l.idle = l.allRows(), nil, nil
+	}
 	if optimal && !t.restartPays() {
 		t.runHeuristics(afterCuts)
 	}
@@ -45,46 +46,8 @@ func (t *tree) prepareRoot(n *node) action {
 		t.open.add(n)
 		return done
 	}
+	t.grownFrom = t.now
 	return resolve
-}
-
-// cutRounds adds cuts for as long as they raise the bound. It reports whether the last solve was optimal.
-func (t *tree) cutRounds(n *node) bool {
-	l := t.linear
-	rounds, patience, first := 60, 3, n.bound
-	if t.inner {
-		rounds = 4
-	}
-	cliques := cuts.NewCliques(t.domain.Lower, t.domain.Upper, t.problem.Integer, l.rows, l.implied)
-	budget := 10*l.work + 10_000
-	for previous := -inf; ; rounds-- {
-		status, objective := t.solve(t.x, false)
-		if status != simplex.Optimal {
-			return false
-		}
-		if n.bound = max(n.bound, objective); objective-previous > 0.003*(objective-first)+1e-9*math.Abs(objective) {
-			patience = 3
-		} else {
-			patience--
-		}
-		previous = objective
-		t.report(false)
-		if rounds == 0 || patience == 0 || l.work > budget || objective >= t.cutoff() || len(t.fractional(t.x)) == 0 || l.redone {
-			return true
-		}
-		if l.price(&t.rootPricing); t.restartPays() {
-			return true
-		}
-		found := cuts.Separate(t.ctx, cuts.Relaxation{
-			Solver: l.lp, Rows: l.allRows(), Own: len(l.rows), FromCuts: len(t.problem.Terms) > 0,
-			X: t.x, Lower: t.domain.Lower, Upper: t.domain.Upper, Integer: t.problem.Integer, Cliques: cliques,
-		}, l.implied, 200)
-		if len(found) == 0 {
-			return true
-		}
-		l.retire(1)
-		l.add(found)
-	}
 }
 
 const mostRestarts = 6
@@ -94,17 +57,23 @@ func (t *tree) restartPays() bool {
 	if t.inner || t.best == nil || !t.onlyIntegers() || t.restarts == mostRestarts {
 		return false
 	}
-	return 3*len(t.rootPricing.fixings(t.domain, t.cutoff())) > len(t.problem.Declared)
+	d, count := t.domain, 0
+	for _, c := range t.rootPricing.fixings(d, t.cutoff()) {
+		if c.Upper == d.Lower[c.Column] || c.Lower == d.Upper[c.Column] {
+			count++
+		}
+	}
+	return 3*count > len(t.problem.Declared)
 }
 
-// fixAtRoot uses the root's reduced costs again, for a new cutoff.
-func (t *tree) fixAtRoot() {
-	if t.rootPricing.rates == nil || len(t.path) == 0 {
+// fixAtRoot narrows the whole tree, by what holds at its root below the cutoff.
+func (t *tree) fixAtRoot(find func(d *domain.Domain, cutoff float64) []domain.Change) {
+	if !t.prepared || len(t.path) == 0 {
 		return
 	}
 	t.backtrack(1)
-	changes := t.rootPricing.fixings(t.domain, t.cutoff())
-	t.top.changes = append(t.top.changes, changes...)
+	changes := find(t.domain, t.cutoff())
+	t.rootChanges = append(t.rootChanges, changes...)
 	if !t.domain.Apply(changes...) {
 		t.backtrack(0)
 		t.open.clear()
@@ -112,7 +81,18 @@ func (t *tree) fixAtRoot() {
 	}
 	copy(t.rootLower, t.domain.Lower)
 	copy(t.rootUpper, t.domain.Upper)
+	t.settleRoot()
 	t.shrunk = true
+}
+
+// settleRoot notes that the domain's bounds hold in the whole tree.
+func (t *tree) settleRoot() {
+	if t.onlyIntegers() {
+		copy(t.rootLower, t.domain.Lower)
+		copy(t.rootUpper, t.domain.Upper)
+		t.domain.Settle()
+		t.shrunk = t.shrunk || t.prepared
+	}
 }
 
 func openIntegers(p *lifted.Problem, lower, upper []float64) (count int) {
@@ -136,23 +116,30 @@ func (t *tree) restartIfShrunk() {
 	if t.inner || t.restarts == mostRestarts || t.processed > young || 5*now > 4*before || now == 0 || t.finished() {
 		return
 	}
-	p, feasible := t.presolve(t.subproblem(t.rootLower, t.rootUpper), t.embedding, true)
+	p, feasible := t.presolve(t.subproblem(t.rootLower, t.rootUpper), true)
 	if !feasible {
 		t.open.clear()
 		return
 	}
 	restarts := t.restarts
-	t.costs.carry(t.embedding, p.embedding, len(p.Cost))
+	costs := newPseudoCosts(len(p.Cost))
+	costs.inherit(t.costs, t.embedding, p.embedding)
+	t.costs = costs
 	t.reset(p.Problem, t.lowest())
 	t.embedding, t.derived, t.restarts = p.embedding, true, restarts+1
-	t.linear.lp, t.linear.implied = nil, p.implied
+	t.linear.lp, t.linear.implied, t.linear.carried = nil, p.implied, p.cuts
 }
 
-// subproblem returns the problem within other bounds, with the root's cuts as rows.
-func (t *tree) subproblem(lower, upper []float64) *lifted.Problem {
-	p := t.problem.Within(lower, upper)
-	if t.linear != nil {
-		p.Rows = slices.Clone(t.linear.rows)
+// subproblem returns the problem within other bounds, with its cuts.
+func (t *tree) subproblem(lower, upper []float64) presolved {
+	p := presolved{Problem: t.problem.Within(lower, upper), embedding: t.embedding}
+	if l := t.linear; l != nil {
+		p.Rows = slices.Clone(l.rows)
+		for k, c := range l.cuts {
+			if t.onlyIntegers() && l.idle[k] == 0 {
+				p.cuts = append(p.cuts, *c)
+			}
+		}
 	}
 	return p
 }

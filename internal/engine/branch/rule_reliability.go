@@ -32,7 +32,7 @@ func (t *tree) branchOnInteger(n *node, round int) action {
 		}
 		down, up := t.costs.gains(j, t.x[j])
 		fraction := t.x[j] - math.Floor(t.x[j])
-		candidates[k] = candidate{j, t.costs.score(j, down, up) * (1 + 0.01*fraction*(1-fraction)), [2]float64{-inf, -inf}}
+		candidates[k] = candidate{j, t.score(j, down, up) * (1 + 0.01*fraction*(1-fraction)), [2]float64{-inf, -inf}}
 	}
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
 	best := candidates[0]
@@ -69,9 +69,10 @@ func (t *tree) upFirst(j int32) bool {
 
 // strongBranch returns the best candidate, or the first with a closed child.
 func (t *tree) strongBranch(n *node, candidates []candidate) candidate {
-	patience, budget := 8, t.linear.work/3+8000
+	elapsed := t.now - t.madeAt - t.strongWork
+	patience, budget := 8, elapsed/2+100*millisecond
 	if t.inner {
-		patience, budget = 2, t.linear.work/5+200
+		patience, budget = 2, elapsed/5
 	}
 	if all := t.costs.all; all.gain.count >= 20 && all.gain.or(0) <= 1e-7*math.Abs(n.bound) && all.closing.or(0) < 0.2 {
 		budget /= 8 // no branching has moved the bound yet, so there is little to learn
@@ -95,20 +96,43 @@ func (t *tree) strongBranch(n *node, candidates []candidate) candidate {
 	return best
 }
 
+// tryChildren scores a candidate by quick solves. Only a child that seems closed gets a proof, and so a bound.
 func (t *tree) tryChildren(n *node, c *candidate) {
-	l, j, v := t.linear, c.column, t.x[c.column]
+	l, j, v, began := t.linear, c.column, t.x[c.column], t.now
 	b := apart(j, math.Floor(v), math.Floor(v)+1, false)
+	var gains [2]float64
 	for k, distance := range [...]float64{v - math.Floor(v), math.Floor(v) + 1 - v} {
-		mark, before := t.domain.Mark(), l.work
-		status, objective := simplex.Infeasible, inf
-		if t.domain.Apply(b.sides[k].changes...) {
-			status, objective = l.once(l.strongPivots())
+		mark, status, objective := t.domain.Mark(), simplex.Infeasible, inf
+		if c.bounds[k] = inf; t.apply(b.sides[k].changes...) {
+			t.costs.observeInferences(j, k == 1, t.domain.Mark()-mark)
+			status, objective = l.guess(l.strongPivots())
+			if c.bounds[k] = -inf; objective >= t.cutoff() || !t.onlyIntegers() {
+				status, objective = l.once(l.strongPivots())
+				c.bounds[k] = objective
+				l.learn(status)
+			}
 			l.lp.Restore(&l.checkpoint)
 		}
 		t.domain.Undo(mark)
-		t.strongWork += l.work - before
 		t.costs.observe(origin{j, k == 1, distance, n.bound}, status, objective)
-		c.bounds[k] = objective
+		if gains[k] = objective - n.bound; c.bounds[k] >= t.cutoff() {
+			break
+		}
 	}
-	c.score = t.costs.score(j, c.bounds[0]-n.bound, c.bounds[1]-n.bound)
+	c.score, t.strongWork = t.score(j, gains[0], gains[1]), t.strongWork+t.now-began
+}
+
+// score rates a branching by the product of its gains. Where those say little, it goes by the
+// conflicts that the column was in, how often it closed a child and how many bounds it moved.
+func (t *tree) score(j int32, down, up float64) float64 {
+	p := t.costs
+	typical, below, above := max(p.all.gain.or(1), 1e-9), p.of(j, false), p.of(j, true)
+	share := func(v, usual float64) float64 { return v / (v + usual + 1e-12) }
+	rest := share(below.closing.or(0)+above.closing.or(0), 2*p.all.closing.or(0))
+	usual := p.all.inferences.or(1)
+	rest += share(below.inferences.or(usual)*above.inferences.or(usual), usual*usual)
+	if d := t.domain; d.Gist > 0 {
+		rest += 10 * share(d.Blame[2*j]+d.Blame[2*j+1], 2*d.Gist)
+	}
+	return (max(down/typical, 1e-4)*max(up/typical, 1e-4) + 1e-6) * (1 + 0.1*rest)
 }

@@ -70,7 +70,7 @@ type outcome struct {
 }
 
 func (s *search) run() outcome {
-	p, feasible := s.presolve(s.root, nil, true)
+	p, feasible := s.presolve(presolved{Problem: s.root}, true)
 	if !feasible {
 		s.bound = func() float64 { return inf }
 		return outcome{finished: true, bound: inf}

@@ -1,6 +1,9 @@
 package branch
 
-import "container/heap"
+import (
+	"cmp"
+	"container/heap"
+)
 
 // nodeSelector holds the open nodes of a tree, and chooses the next.
 type nodeSelector interface {
@@ -10,7 +13,11 @@ type nodeSelector interface {
 	next(t *tree) *node
 	// lowest returns the least bound of an open node, or ∞.
 	lowest() float64
+	count() int
 	clear()
+	// shed gives up some of the best nodes, for another thread to adopt.
+	shed(most int) []*node
+	adopt(*node)
 }
 
 // plunging stays near the last node while that is promising, and else takes the best bound.
@@ -27,6 +34,29 @@ const mostMemory = 512 << 20
 func (p *plunging) add(n *node) { p.plunge = append(p.plunge, n) }
 
 func (p *plunging) clear() { *p = plunging{} }
+
+func (p *plunging) count() int { return len(p.open) + len(p.plunge) }
+
+func (p *plunging) adopt(n *node) {
+	heap.Push(&p.open, n)
+	p.memory += n.size()
+}
+
+func (p *plunging) best() *node {
+	n := heap.Pop(&p.open).(*node)
+	p.memory -= n.size()
+	return n
+}
+
+func (p *plunging) shed(most int) (nodes []*node) {
+	for len(p.open) > 0 && len(nodes) < most {
+		nodes = append(nodes, p.best())
+	}
+	for len(p.plunge) > 2 && len(nodes) < most/4 {
+		nodes, p.plunge = append(nodes, p.plunge[0]), p.plunge[1:]
+	}
+	return nodes
+}
 
 func (p *plunging) lowest() float64 {
 	bound := inf
@@ -51,17 +81,14 @@ func (p *plunging) next(t *tree) *node {
 		}
 	}
 	for _, n := range p.plunge {
-		heap.Push(&p.open, n)
-		p.memory += n.size()
+		p.adopt(n)
 	}
 	p.plunge, p.backtracks = p.plunge[:0], 0
 	if len(p.open) == 0 || p.open[0].bound >= cutoff {
 		p.clear()
 		return nil
 	}
-	n := heap.Pop(&p.open).(*node)
-	p.memory -= n.size()
-	return n
+	return p.best()
 }
 
 func (p *plunging) promising(t *tree, n *node) bool {
@@ -85,7 +112,7 @@ func (n *node) size() int {
 	if n.warm == nil {
 		return 0
 	}
-	size := 300 + 2*len(n.warm.states) + 16*len(n.warm.cuts)
+	size := 300 + 2*len(n.warm.states) + 8*len(n.warm.cuts)
 	if point := n.warm.point; point != nil {
 		size += 8 * (len(point.X) + len(point.Duals))
 	}
@@ -99,14 +126,16 @@ func (q queue) Len() int      { return len(q) }
 func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
 func (q *queue) Push(n any)   { *q = append(*q, n.(*node)) }
 
-func (q queue) Less(i, j int) bool {
-	if q[i].bound != q[j].bound {
-		return q[i].bound < q[j].bound
+func (q queue) Less(i, j int) bool { return q[i].compare(q[j]) < 0 }
+
+func (n *node) compare(other *node) int {
+	switch {
+	case n.bound != other.bound:
+		return cmp.Compare(n.bound, other.bound)
+	case n.tooDeep || other.tooDeep:
+		return n.depth - other.depth
 	}
-	if q[i].tooDeep || q[j].tooDeep {
-		return q[i].depth < q[j].depth
-	}
-	return q[i].depth > q[j].depth
+	return other.depth - n.depth
 }
 
 func (q *queue) Pop() any {

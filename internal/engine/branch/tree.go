@@ -26,7 +26,7 @@ type node struct {
 // warmStart is what a node's children inherit from its solve.
 type warmStart struct {
 	states []int32 // 4·variable + state, of those that are not at their lower bounds
-	cuts   []*cut
+	cuts   []heldCut
 	point  *model.Solution
 }
 
@@ -58,9 +58,13 @@ type tree struct {
 	processed int
 	lost      int
 	lostBound float64
-	seen      float64 // the cutoff that the domain knows
+	lent      float64            // the least bound of the nodes that other threads have
+	heard     [][]domain.Literal // their nogoods
+	seen      float64            // the cutoff that the domain knows
 	// inner marks a search that serves another as a heuristic.
 	inner bool
+	// hasty marks a search that races another, and spends little on its root.
+	hasty bool
 	// thorough gives nonlinear solves all the iterations and strategies that they want.
 	thorough bool
 	// unboundedRoot is set if the linear relaxation of a nonlinear model has no optimum.
@@ -69,7 +73,9 @@ type tree struct {
 
 	heuristics     []heuristic
 	neighbourhoods *neighbourhoodSearch // one of them
-	strongWork     int                  // of the linear relaxation, in strong branching
+	strongWork     work
+	madeAt         work
+	jumped         bool // the current node is no child of the one before
 }
 
 // step is a node whose changes the domain holds, after the mark.
@@ -79,7 +85,7 @@ type step struct {
 }
 
 func (s *search) newTree(p *lifted.Problem) *tree {
-	t := &tree{search: s, open: new(plunging), costs: newPseudoCosts(len(p.Cost))}
+	t := &tree{search: s, madeAt: s.now, open: new(plunging), costs: newPseudoCosts(len(p.Cost))}
 	t.deepest = 200 + 2*len(p.Cost)
 	t.heuristics, t.neighbourhoods = newHeuristics()
 	t.reset(p, -inf)
@@ -89,7 +95,7 @@ func (s *search) newTree(p *lifted.Problem) *tree {
 // reset starts the search of p afresh, from a known bound.
 func (t *tree) reset(p *lifted.Problem, bound float64) {
 	t.problem, t.domain, t.seen, t.x = p, domain.New(p), inf, make([]float64, len(p.Cost))
-	t.path, t.solved, t.lost, t.lostBound = nil, nil, 0, inf
+	t.path, t.solved, t.lost, t.lostBound, t.lent, t.heard = nil, nil, 0, inf, inf, nil
 	t.open.clear()
 	t.open.add(&node{bound: bound})
 	t.rootState = rootState{rootLower: slices.Clone(p.Lower), rootUpper: slices.Clone(p.Upper), locks: p.Locks()}
@@ -115,12 +121,19 @@ func (t *tree) run(enough func() bool) {
 		t.now += work(nodePrice + nodePricePerSize*len(t.x))
 		t.countPropagation()
 		t.report(false)
+		if t.onlyIntegers() {
+			t.yield()
+		}
 	}
 }
 
 // countPropagation moves the domain's work to the clock.
 func (t *tree) countPropagation() {
-	t.now, t.domain.Work = t.now+work(propagationPrice*t.domain.Work), 0
+	price := rowPrice
+	if len(t.problem.Terms) > 0 {
+		price = termPrice
+	}
+	t.now, t.domain.Work = t.now+work(price*t.domain.Work), 0
 }
 
 // applyCutoff draws the consequences of a new best solution.
@@ -131,7 +144,12 @@ func (t *tree) applyCutoff() {
 	if cutoff := t.cutoff(); cutoff < t.seen {
 		t.seen = cutoff
 		t.domain.SetCutoff(cutoff + (t.objective-cutoff)/1000)
-		t.fixAtRoot()
+		t.fixAtRoot(t.rootPricing.fixings)
+	}
+	t.hear()
+	if facts := t.domain.Facts; len(facts) > 0 {
+		t.domain.Facts = nil
+		t.fixAtRoot(func(*domain.Domain, float64) []domain.Change { return facts })
 	}
 	t.restartIfShrunk()
 }
@@ -146,16 +164,29 @@ func (t *tree) activate(n *node) bool {
 	t.backtrack(n.depth + 1 - len(missing))
 	for _, a := range slices.Backward(missing) {
 		t.path = append(t.path, step{a, t.domain.Mark()})
-		if !t.domain.Apply(a.changes...) {
+		if !t.apply(*t.changesOf(a)...) {
 			t.backtrack(a.depth)
 			return false
 		}
+		if a.depth == 0 {
+			t.settleRoot()
+		} else if o := a.origin; a == n && o.distance > 0 {
+			t.costs.observeInferences(o.column, o.up, t.domain.Mark()-t.path[a.depth].mark)
+		}
 	}
-	if n.warm != nil && n.parent != t.solved {
+	if t.jumped = n.parent != t.solved; t.jumped && n.warm != nil {
 		t.load(n.warm)
 	}
 	t.solved, n.warm = n, nil
 	return true
+}
+
+// changesOf returns where a node's changes are kept. Those of the root go on growing, in each thread apart.
+func (t *tree) changesOf(n *node) *[]domain.Change {
+	if n.depth == 0 {
+		return &t.rootChanges
+	}
+	return &n.changes
 }
 
 // backtrack takes back the changes of the nodes from a depth on.
@@ -168,8 +199,12 @@ func (t *tree) backtrack(depth int) {
 
 // narrow adds changes to the current node, and reports whether it may still hold a solution.
 func (t *tree) narrow(changes ...domain.Change) bool {
-	t.current.changes = append(t.current.changes, changes...)
-	if t.domain.Apply(changes...) {
+	own := t.changesOf(t.current)
+	*own = append(*own, changes...)
+	if t.apply(changes...) {
+		if t.current.depth == 0 && t.onlyIntegers() {
+			t.settleRoot()
+		}
 		return true
 	}
 	t.backtrack(t.current.depth)
@@ -178,7 +213,7 @@ func (t *tree) narrow(changes ...domain.Change) bool {
 
 // lowest returns the least objective that a solution outside the closed nodes can have.
 func (t *tree) lowest() float64 {
-	bound := min(t.lostBound, t.open.lowest())
+	bound := min(t.lostBound, t.lent, t.open.lowest())
 	if t.current != nil {
 		bound = min(bound, t.current.bound)
 	}
@@ -186,7 +221,7 @@ func (t *tree) lowest() float64 {
 }
 
 func (t *tree) finished() bool {
-	return !t.unboundedRoot && t.current == nil && t.open.lowest() >= t.cutoff()
+	return !t.unboundedRoot && t.current == nil && min(t.lent, t.open.lowest()) >= t.cutoff()
 }
 
 func (t *tree) outcome() outcome {

@@ -53,7 +53,9 @@ func (t *tree) conclusive() bool { return t.finished() && t.lostBound >= t.cutof
 // they leave the objective unbounded. Then nonlinear solves run too, and the first to end wins.
 func (s *search) prove(tangents *tree) outcome {
 	const manyArguments = 6
-	s.bound = tangents.lowest
+	if s.bound = tangents.lowest; s.options.Threads > 1 && tangents.onlyIntegers() {
+		return s.growTogether(tangents)
+	}
 	if !slices.ContainsFunc(s.root.Terms, func(t lifted.Term) bool { return len(t.Arguments) >= manyArguments }) {
 		if tangents.run(s.withinGap); s.continuous.linear() || tangents.conclusive() || s.halted() {
 			return tangents.outcome()

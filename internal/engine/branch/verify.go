@@ -16,6 +16,7 @@ type verifier struct {
 	exactPoint bool
 	offset     float64 // the objective's constant
 	x, y       []float64
+	proven     certificate.Bound // by the last check
 	// redone is set if x and the rates are not those of the simplex method's basis.
 	redone bool
 }
@@ -70,7 +71,8 @@ func (s *search) verify(v *verifier, lp *simplex.Solver, p *simplex.Problem, sta
 }
 
 // check returns the bound that the duals prove, or after Infeasible the margin of that proof.
-func (v *verifier) check(lp *simplex.Solver, p *simplex.Problem, status simplex.Status) certificate.Bound {
+func (v *verifier) check(lp *simplex.Solver, p *simplex.Problem, status simplex.Status) (bound certificate.Bound) {
+	defer func() { v.proven = bound }()
 	v.x, v.y, v.redone = resized(v.x, len(p.Cost)), resized(v.y, len(p.Rows)), false
 	switch lp.X(v.x); status {
 	case simplex.Infeasible:
@@ -81,7 +83,7 @@ func (v *verifier) check(lp *simplex.Solver, p *simplex.Problem, status simplex.
 	for i := range v.y {
 		v.y[i] = lp.Dual(i)
 	}
-	bound := v.Bound(p, v.x, v.y)
+	bound = v.Bound(p, v.x, v.y)
 	if v.exactPoint {
 		breach := certificate.Breach(p, v.x)
 		if breach > tolerance.Rounding {

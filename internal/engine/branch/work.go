@@ -13,10 +13,13 @@ const (
 
 // The prices of the operations, some of them for each variable and row.
 const (
-	nodePrice, nodePricePerSize   = 2000, 20
-	solvePricePerSize             = 180
+	nodePrice, nodePricePerSize   = 2000, 10
+	solvePrice, solvePricePerSize = 2000, 40
 	pivotPrice, pivotPricePerSize = 10_000, 22
-	propagationPrice              = 20
+	rowPrice, termPrice           = 5, 20 // of propagation without and with nonlinear terms
+	checkPrice                    = 3
+	buildPrice                    = 80
+	cutPrice                      = 7
 	factorPrice, entryPrice       = 9000, 115
 	precisePrice                  = 200
 	jumpPrice                     = 5
@@ -24,10 +27,8 @@ const (
 	subproblemPricePerSize        = 1000
 )
 
-// simplexWork is the work of one solve of a linear program with size variables and rows.
-func simplexWork(size, pivots int) work {
-	return work(solvePricePerSize*size + pivots*(pivotPrice+pivotPricePerSize*size))
-}
+// simplexWork is the work of the operations that the simplex method has counted.
+func simplexWork(operations int) work { return work(5 * operations / 4) }
 
 // affordable returns the number of pivots in such a program that use up the option max_work.
 func (s *search) affordable(size int) int {

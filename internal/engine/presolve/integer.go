@@ -158,13 +158,42 @@ func (r *reducer) exclusive(j, k int) bool {
 	return false
 }
 
-// Merged marks the variables that stand for a sum of parallel ones.
-func (r *Reduction) Merged() []bool {
-	merged := make([]bool, r.n)
-	for k := range r.steps {
-		if s := &r.steps[k]; s.kind == parallelColumn {
-			merged[s.column] = true
+// Carry restates cuts, which have upper bounds only, in the variables that remain. It drops those with
+// a variable that was neither kept as it was nor fixed.
+func (r *Reduction) Carry(cuts []simplex.Row) (carried []simplex.Row) {
+	if len(cuts) == 0 {
+		return nil
+	}
+	const fixed, lost = -1, -2
+	number, value, next := make([]int32, r.n), make([]float64, r.n), int32(0)
+	for j := range number {
+		if number[j] = lost; !r.removed[j] {
+			number[j], next = next, next+1
 		}
 	}
-	return merged
+	for k := range slices.Backward(r.steps) {
+		switch s := &r.steps[k]; s.kind {
+		case fixing:
+			number[s.column], value[s.column] = fixed, s.side
+		case parallelColumn:
+			number[s.column] = lost
+		}
+	}
+	for _, cut := range cuts {
+		if slices.ContainsFunc(cut.Index, func(j int32) bool { return number[j] == lost }) {
+			continue
+		}
+		row := simplex.Row{Lower: -inf, Upper: cut.Upper}
+		for k, j := range cut.Index {
+			if term := cut.Value[k] * value[j]; number[j] == fixed {
+				row.Upper += tolerance.Data*math.Abs(term) - term
+			} else {
+				row.Index, row.Value = append(row.Index, number[j]), append(row.Value, cut.Value[k])
+			}
+		}
+		if len(row.Index) > 1 {
+			carried = append(carried, row)
+		}
+	}
+	return carried
 }

@@ -12,12 +12,17 @@ const stalling = 20
 // dual runs the dual simplex method until the basic solution is feasible.
 func (s *Solver) dual() Status {
 	s.restart()
+	return s.iterate(true)
+}
+
+// iterate pivots from a dual feasible basis. If careful, it computes the point anew before it ends.
+func (s *Solver) iterate(careful bool) Status {
 	defer s.store()
 	stalled, setbacks, perturbed, nextBound := 0, 0, false, 0
 	for verified := true; ; {
 		p := s.infeasible.best()
 		if p < 0 {
-			if verified {
+			if verified || !careful {
 				return Optimal
 			}
 			if s.store(); s.correct() > 1e-6 && s.lu.Updates > 0 {
@@ -30,6 +35,9 @@ func (s *Solver) dual() Status {
 			return Stopped
 		}
 		if s.objective > s.cutoff && s.Iterations >= nextBound {
+			if !careful && !s.shifted {
+				return CutOff
+			}
 			s.store()
 			if bound := s.dualBound(); bound >= s.cutoff {
 				s.objective = bound
@@ -81,19 +89,23 @@ func (s *Solver) restart() {
 			s.x[k], s.move[k] = 0, 0
 			continue
 		}
-		d := s.d[k]
-		if d > dualTolerance {
-			state = AtLower
-		} else if d < -dualTolerance {
-			state = AtUpper
-		}
-		s.place(k, state)
-		if s.gain(k) > dualTolerance {
-			s.shift(k, s.perturbation(k))
-		}
+		s.placeByCost(k)
 	}
 	s.correct()
 	s.objective = s.value()
+}
+
+// placeByCost puts the nonbasic variable k at the bound that its reduced cost asks for, or else shifts that.
+func (s *Solver) placeByCost(k int) {
+	state := s.state[k]
+	if d := s.d[k]; d > dualTolerance {
+		state = AtLower
+	} else if d < -dualTolerance {
+		state = AtUpper
+	}
+	if s.place(k, state); s.gain(k) > dualTolerance {
+		s.shift(k, s.perturbation(k))
+	}
 }
 
 // gain returns the rate at which the objective falls if variable k enters.

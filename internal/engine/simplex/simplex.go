@@ -110,6 +110,8 @@ type Solver struct {
 	factored bool // lu and basic belong to state
 	priced   bool // d belongs to the basis and to trueCost
 	shifted  bool
+	warm     bool    // x, d and the slots belong to the basis, cost and the bounds, but for those that have moved
+	moved    []int32 // variables
 
 	objective float64   // scaled
 	ray       []float64 // scaled row multipliers that prove infeasibility
@@ -222,7 +224,11 @@ func (s *Solver) SetBounds(j int, lower, upper float64) {
 	if upper >= huge && lower < upper {
 		upper = inf
 	}
-	s.lower[j], s.upper[j] = lower/s.scale[j], upper/s.scale[j]
+	lower, upper = lower/s.scale[j], upper/s.scale[j]
+	if s.warm && (lower != s.lower[j] || upper != s.upper[j]) {
+		s.moved, s.warm = append(s.moved, int32(j)), len(s.moved) < len(s.x)
+	}
+	s.lower[j], s.upper[j] = lower, upper
 }
 
 // SetRowBounds changes the bounds of row i. Infinite ones switch the row off.
@@ -231,7 +237,7 @@ func (s *Solver) SetRowBounds(i int, lower, upper float64) { s.SetBounds(s.n+i, 
 // SetCost changes the cost of variable j.
 func (s *Solver) SetCost(j int, cost float64) {
 	s.trueCost[j] = cost * s.scale[j] / s.costScale
-	s.cost[j], s.priced = s.trueCost[j], false
+	s.cost[j], s.priced, s.warm = s.trueCost[j], false, false
 }
 
 // AddRows appends rows, which start in the basis.
@@ -333,7 +339,7 @@ func (s *Solver) Basis() []State { return s.state }
 // SetBasis makes the next solve start from the given states. Rows beyond their
 // end are basic. A basis that is singular or of the wrong size is repaired.
 func (s *Solver) SetBasis(states []State) {
-	s.fresh = false
+	s.fresh, s.warm = false, false
 	for k := range s.state {
 		state := Basic
 		if k < len(states) {
@@ -384,6 +390,9 @@ func (s *Solver) Ray() []float64 {
 	return ray
 }
 
+// Weight returns the squared norm of the row of B⁻¹ for the basic variable j, as far as it is known.
+func (s *Solver) Weight(j int) float64 { return s.weight[j] }
+
 // Work returns a count of the operations of all solves so far, each about a nanosecond. It is the same in every run.
 func (s *Solver) Work() int { return s.lu.Work }
 
@@ -400,25 +409,4 @@ func (s *Solver) Tableau(j int) (rows []int32, multipliers []float64) {
 		multipliers[k] = s.rho.Value[s.lu.Slot[i]] * s.scale[j] / s.scale[s.n+int(i)]
 	}
 	return rows, multipliers
-}
-
-// Checkpoint is a basis with what the solver knows of it.
-type Checkpoint struct {
-	state     []State
-	weight, d []float64
-	priced    bool
-}
-
-// Save stores the present basis in dst.
-func (s *Solver) Save(dst *Checkpoint) {
-	dst.state, dst.priced = append(dst.state[:0], s.state...), s.priced
-	dst.weight, dst.d = append(dst.weight[:0], s.weight...), append(dst.d[:0], s.d...)
-}
-
-// Restore returns to a checkpoint. Since then only bounds may have changed.
-func (s *Solver) Restore(c *Checkpoint) {
-	s.SetBasis(c.state)
-	copy(s.weight, c.weight)
-	copy(s.d, c.d)
-	s.priced = c.priced
 }

@@ -69,6 +69,7 @@ func (s *Solver) SolveWithin(ctx context.Context, iterations int, cutoff float64
 		s.objective = s.dualBound()
 	}
 	s.unshift()
+	s.warm = status == Optimal
 	return status
 }
 
@@ -77,17 +78,27 @@ func (s *Solver) patience() int { return 100_000 + 100*(s.n+s.m) }
 
 // prepare sets the limits of a solve, and reports whether all bounds leave room.
 func (s *Solver) prepare(ctx context.Context, iterations int, cutoff float64) bool {
-	s.ctx, s.last, s.cutoff = ctx, s.Iterations+min(iterations, s.patience()), cutoff/s.costScale
-	s.ray, s.descent, s.objective = s.ray[:0], s.descent[:0], -inf
+	s.limit(ctx, iterations, cutoff)
+	s.unshift()
+	s.warm, s.moved = false, s.moved[:0]
 	if len(s.alpha.Value) != s.n+s.m || s.alpha.Index == nil {
 		s.alpha.Resize(s.n + s.m)
 	}
-	for k, lower := range s.lower {
-		if lower > s.upper[k]+s.tolerance[k] || lower == inf || s.upper[k] == -inf {
+	for k := range s.lower {
+		if s.crossed(k) {
 			return false
 		}
 	}
 	return true
+}
+
+func (s *Solver) limit(ctx context.Context, iterations int, cutoff float64) {
+	s.ctx, s.last, s.cutoff = ctx, s.Iterations+min(iterations, s.patience()), cutoff/s.costScale
+	s.ray, s.descent, s.objective = s.ray[:0], s.descent[:0], -inf
+}
+
+func (s *Solver) crossed(k int) bool {
+	return s.lower[k] > s.upper[k]+s.tolerance[k] || s.lower[k] == inf || s.upper[k] == -inf
 }
 
 // begin deals with a start that no choice of bounds makes dual feasible. A feasible
@@ -180,9 +191,11 @@ func (s *Solver) Standing() (objective, breach float64) {
 	return objective * s.costScale, breach
 }
 
-func (s *Solver) value() (sum float64) {
-	for k, c := range s.cost {
-		sum += c * s.x[k]
+func (s *Solver) value() float64 { return dot(s.cost, s.x) }
+
+func dot(a, b []float64) (sum float64) {
+	for k, v := range a {
+		sum += v * b[k]
 	}
 	return sum
 }

@@ -301,3 +301,15 @@ func (f *Factors) Update(p int32, alpha float64) int32 {
 func (f *Factors) Worn(besides int) bool {
 	return f.Updates >= mostUpdates(len(f.Row)) || f.Updates >= 25 && f.overhead > f.factorWork+besides
 }
+
+// Copy makes f solve and update as g does. It keeps its own clock and scratch space.
+func (f *Factors) Copy(g *Factors) {
+	f.Slot, f.Row, f.retired = append(f.Slot[:0], g.Slot...), append(f.Row[:0], g.Row...), append(f.retired[:0], g.retired...)
+	f.inverse, f.marks = append(f.inverse[:0], g.inverse...), append(f.marks[:0], g.marks...)
+	from := [...]*lists{&g.lCols, &g.lRows, &g.uCols, &g.uRows, &g.etas}
+	for k, l := range [...]*lists{&f.lCols, &f.lRows, &f.uCols, &f.uRows, &f.etas} {
+		l.spans, l.entries = append(l.spans[:0], from[k].spans...), append(l.entries[:0], from[k].entries...)
+		f.Work += (len(l.spans) + len(l.entries)) / 2
+	}
+	f.Updates, f.firstL, f.factorWork, f.overhead, f.spikes = g.Updates, g.firstL, g.factorWork, g.overhead, g.spikes
+}

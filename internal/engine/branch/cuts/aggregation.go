@@ -5,51 +5,31 @@ import (
 	"math"
 )
 
-// include adds factor times "row i minus its value is 0" to the base equation.
-func (s *separation) include(i int32, factor float64) {
-	s.base.addRow(&s.Rows[i], factor)
-	s.base.add(int32(s.n)+i, -factor)
-	s.work, s.size = s.work+len(s.Rows[i].Index), s.size+math.Abs(factor)*s.reach[s.n+int(i)]
-}
-
-// slack returns how far variable j is from its nearest bound, variable ones included.
-func (s *separation) slack(j int32) float64 {
-	slack := min(s.x[j]-s.lower[j], s.upper[j]-s.x[j])
-	if int(j) < s.n {
-		for _, b := range s.variable[j] {
-			if b.coef != 0 {
-				slack = min(slack, b.slack)
-			}
-		}
-	}
-	return slack
-}
-
-// aggregations starts from each row, and adds others that remove a continuous
-// column lying between its bounds, until a cut is found (Marchand and Wolsey).
-func (s *separation) aggregations(ctx context.Context) {
-	const mostRows = 6
-	links := s.links()
-	for first := range int32(s.sources()) {
-		if s.work > s.budget || ctx.Err() != nil {
-			return
-		}
-		value := int32(s.n) + first
-		if s.slack(value) > 0.1*(1+math.Abs(s.x[value])) {
+// aggregations starts from each tight row, and adds others that remove a continuous column lying between
+// its bounds (Marchand and Wolsey). Along a network's arcs, that sums the balances of a set of nodes.
+func (s *Separator) aggregations(ctx context.Context) {
+	const mostRows = 7
+	s.findLinks()
+	sources := s.sources()
+	for k, from := 0, int(s.rng.Uint64()>>33); k < sources && !s.spent(ctx); k++ {
+		first := int32((from + k) % sources)
+		if value := s.n + int(first); s.slack[value] > 0.1*(1+math.Abs(s.x[value])) || len(s.brief[first].Index) == 0 {
 			continue
 		}
-		s.base.reset()
-		s.size = 0
+		s.base.begin(false)
 		s.include(first, 1)
-		for range mostRows {
-			if s.cutBase() || !s.eliminate(links) {
+		for best := 0.0; ; {
+			if r, efficacy := s.attempt(true, (*Separator).cover, (*Separator).flowCover, (*Separator).roundBest); efficacy > 1.2*best && s.propose(r, efficacy) {
+				best = efficacy
+			}
+			if len(s.base.terms) == mostRows || !s.eliminate() {
 				break
 			}
 		}
 	}
 }
 
-func (s *separation) sources() int {
+func (s *Separator) sources() int {
 	if s.FromCuts {
 		return len(s.Rows)
 	}
@@ -62,53 +42,56 @@ type link struct {
 	coef float64
 }
 
-func (s *separation) links() [][]link {
-	links := make([][]link, s.n)
-	for i, row := range s.Rows[:s.sources()] {
-		if s.slack(int32(s.n+i)) > 1e-6 {
+func (s *Separator) findLinks() {
+	if len(s.links) != s.n {
+		s.links = make([][]link, s.n)
+	}
+	for j := range s.links {
+		s.links[j] = s.links[j][:0]
+	}
+	for i, row := range s.brief[:s.sources()] {
+		if s.slack[s.n+i] > 1e-6 {
 			continue
 		}
 		for k, j := range row.Index {
-			if !s.integer[j] && s.slack(j) > 1e-6 {
-				links[j] = append(links[j], link{int32(i), row.Value[k]})
+			if !s.integer[j] && s.slack[j] > 1e-6 {
+				s.links[j] = append(s.links[j], link{int32(i), row.Value[k]})
 			}
 		}
+		s.Work += len(row.Index)
 	}
-	return links
 }
 
-// eliminate removes from the base equation the continuous column that is furthest from its bounds.
-func (s *separation) eliminate(links [][]link) bool {
+// eliminate removes from the sum the continuous column that is furthest from its bounds.
+func (s *Separator) eliminate() bool {
 	var best link
 	column, furthest := int32(-1), 0.0
 	for _, j := range s.base.index {
-		if int(j) >= s.n || s.base.value[j] == 0 || len(links[j]) == 0 || s.slack(j) <= furthest {
-			continue
-		}
-		for _, l := range links[j] {
-			ratio := math.Abs(s.base.value[j] / l.coef)
-			if s.base.listed[int32(s.n)+l.row] || ratio > 1e4 || ratio < 1e-4 {
-				continue
-			}
-			if column != j || len(s.Rows[l.row].Index) < len(s.Rows[best.row].Index) {
-				best, column, furthest = l, j, s.slack(j)
+		if int(j) < s.n && s.slack[j] > furthest && s.base.value[j] != 0 {
+			if l, ok := s.linkOf(j); ok {
+				best, column, furthest = l, j, s.slack[j]
 			}
 		}
 	}
-	if column >= 0 {
+	if s.Work += len(s.base.index); column >= 0 {
 		s.include(best.row, -s.base.value[column]/best.coef)
 	}
 	return column >= 0
 }
 
-// cutBase tries both directions of the base equation.
-func (s *separation) cutBase() (found bool) {
-	for _, sign := range [...]float64{1, -1} {
-		if s.substitute(sign, true) {
-			covered := s.cover()
-			covered = s.flowCover() || covered
-			found = s.roundBest() || covered || found
+// linkOf picks a short row that is not yet in the sum, and among equals any.
+func (s *Separator) linkOf(j int32) (best link, found bool) {
+	const mostTried = 8
+	links := s.links[j]
+	for k, from := 0, int(s.rng.Uint64()>>33); k < min(len(links), mostTried); k++ {
+		l := links[(from+k)%len(links)]
+		ratio := math.Abs(s.base.value[j] / l.coef)
+		if s.Work++; s.base.listed[int32(s.n)+l.row] || ratio > 1e4 || ratio < 1e-4 {
+			continue
+		}
+		if !found || 2*len(s.brief[l.row].Index) < len(s.brief[best.row].Index) {
+			best, found = l, true
 		}
 	}
-	return found
+	return best, found
 }

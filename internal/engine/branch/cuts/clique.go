@@ -70,7 +70,7 @@ func NewCliques(lower, upper []float64, integer []bool, lists ...[]simplex.Row) 
 	return c
 }
 
-func (s *separation) truth(l literal) float64 {
+func (s *Separator) truth(l literal) float64 {
 	if l&1 == 1 {
 		return 1 - s.X[l/2]
 	}
@@ -78,7 +78,7 @@ func (s *separation) truth(l literal) float64 {
 }
 
 // cliques grows a clique greedily from each fractional literal, and keeps those that weigh more than 1.
-func (s *separation) cliques(ctx context.Context) {
+func (s *Separator) cliques(ctx context.Context) {
 	const mostVertices, leastWeight = 2000, 1.02
 	if s.Cliques == nil {
 		return
@@ -94,7 +94,7 @@ func (s *separation) cliques(ctx context.Context) {
 	adjacent, used := s.adjacency(vertices), make([]uint8, len(vertices))
 	common, counts := newBitset(len(vertices)), make([]int32, len(s.Cliques.of))
 	for first := range vertices {
-		if used[first] > 1 || s.work > s.budget || ctx.Err() != nil {
+		if used[first] > 1 || s.Work > s.budget || ctx.Err() != nil {
 			continue
 		}
 		copy(common, adjacent[first])
@@ -115,7 +115,7 @@ func (s *separation) cliques(ctx context.Context) {
 	}
 }
 
-func (s *separation) adjacency(vertices []literal) []bitset {
+func (s *Separator) adjacency(vertices []literal) []bitset {
 	adjacent, within := make([]bitset, len(vertices)), make([]bitset, len(s.Cliques.members))
 	for v, l := range vertices {
 		for _, c := range s.Cliques.of[l] {
@@ -132,19 +132,20 @@ func (s *separation) adjacency(vertices []literal) []bitset {
 				adjacent[v][w] |= word
 			}
 		}
+		s.Work += len(s.Cliques.of[l]) * (1 + len(vertices)/512)
 		adjacent[v].flip(v)
 	}
 	return adjacent
 }
 
 // extend adds literals that conflict with the whole clique. It counts in counts, which it leaves zero.
-func (s *separation) extend(clique []literal, counts []int32) []literal {
+func (s *Separator) extend(clique []literal, counts []int32) []literal {
 	const mostWork = 200_000
 	var candidates []literal
-	limit := s.work + mostWork
-	for k := 0; k < len(clique) && s.work < limit; k++ {
+	limit := s.Work + mostWork
+	for k := 0; k < len(clique) && s.Work < limit; k++ {
 		for _, c := range s.Cliques.of[clique[k]] {
-			s.work += len(s.Cliques.members[c])
+			s.Work += len(s.Cliques.members[c])
 			for _, l := range s.Cliques.members[c] {
 				if counts[l] == int32(k) && l != clique[k] {
 					if counts[l]++; k == 0 {
@@ -165,7 +166,7 @@ func (s *separation) extend(clique []literal, counts []int32) []literal {
 	return clique
 }
 
-func (s *separation) keepClique(clique []literal) {
+func (s *Separator) keepClique(clique []literal) {
 	s.cut.reset()
 	row := simplex.Row{Lower: -inf, Upper: 1}
 	for _, l := range clique {

@@ -6,51 +6,37 @@ import (
 	"slices"
 )
 
-// flowCover emits a lifted cover cut of a knapsack of binaries with a continuous part (Marchand and Wolsey).
+// flowCover derives a lifted cover cut of a knapsack of binaries with a continuous part (Marchand and Wolsey).
 // With the variable bounds substituted, those are the flow covers of a node of a fixed-charge network.
-func (s *separation) flowCover() bool {
+func (s *Separator) flowCover() float64 {
 	k := &s.knapsack
 	if len(k.continuous) == 0 || slices.ContainsFunc(k.integers, func(it item) bool { return it.width != 1 }) {
-		return false
+		return 0
 	}
-	original := *k
-	defer func() { *k = original }()
-	k.integers, k.coefs = append(s.spare[:0], k.integers...), nil
-	s.spare = k.integers
-	items := k.integers
-	for i := range items {
-		if items[i].coef < 0 {
-			k.complement(&items[i])
-		}
-	}
-	sortByValue(items)
-	s.work += 4 * len(items)
+	limit, noise := s.binaries()
 	// The cover exceeds the limit by λ.
-	size, excess := 0, -k.limit-k.noise
-	for least := 1e-6 * (1 + math.Abs(k.limit)); excess <= least; size++ {
+	items, size, excess := k.items, 0, -limit-noise
+	for least := 1e-6 * (1 + math.Abs(limit)); excess <= least; size++ {
 		if size == len(items) || items[size].value < 1e-6 {
-			return false
+			return 0
 		}
 		excess += items[size].coef
 	}
 	slices.SortFunc(items[:size], func(a, b item) int { return cmp.Compare(b.coef, a.coef) })
 	if size == 0 || items[0].coef <= excess {
-		return false
+		return 0
 	}
-	limit, breach := -excess, excess
-	for i, it := range items {
-		coef := min(it.coef, excess)
-		if i < size {
-			limit, breach = limit+coef, breach-coef
+	s.spare = append(s.spare[:0], items[:size]...)
+	k.factor, k.bound = 1, -excess
+	for i := range items {
+		if it := &items[i]; i < size {
+			it.coef = min(it.coef, excess)
+			k.bound += it.coef
 		} else {
-			coef = liftedByCover(it.coef, items[:size], excess)
+			it.coef = liftedByCover(it.coef, s.spare, excess)
 		}
-		k.coefs, breach = append(k.coefs, coef), breach+coef*it.value
 	}
-	for _, it := range k.continuous {
-		breach += it.coef * it.value
-	}
-	return breach > 1e-3*excess && s.emit(1, limit)
+	return k.efficacy()
 }
 
 // liftedByCover is the superadditive lifting function. It rises by λ just before each sum of the cover's items above λ.

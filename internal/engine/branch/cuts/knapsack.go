@@ -7,41 +7,13 @@ import (
 	"github.com/xmps/xmps/internal/platform/tolerance"
 )
 
-// variableBound bounds a continuous column by constant + coef·x[integer]. It is absent if coef is 0.
-type variableBound struct {
-	integer               int32
-	constant, coef, slack float64
-}
-
-// findVariableBounds keeps, from the rows of two columns, the bounds that are tightest at the point.
-func (s *separation) findVariableBounds(rows []simplex.Row) {
-	for _, row := range rows {
-		if len(row.Index) != 2 || s.integer[row.Index[0]] == s.integer[row.Index[1]] {
-			continue
-		}
-		c := 0
-		if s.integer[row.Index[0]] {
-			c = 1
-		}
-		j, z, a := row.Index[c], row.Index[1-c], row.Value[c]
-		for side, limit := range [...]float64{row.Lower, row.Upper} {
-			if a < 0 {
-				side = 1 - side
-			}
-			b := variableBound{integer: z, constant: limit / a, coef: -row.Value[1-c] / a}
-			b.slack = math.Abs(b.constant + b.coef*s.x[z] - s.x[j])
-			if old := &s.variable[j][side]; b.slack < inf && (old.coef == 0 || b.slack < old.slack) {
-				*old = b
-			}
-		}
-	}
-}
-
 // item is a variable measured from a bound: y = direction·(x - bound) ≥ 0.
 type item struct {
 	variable     int32
+	integer      int32 // the bound is constant + slope·x[integer]
+	constant     float64
+	slope        float64
 	direction    float64
-	bound        variableBound
 	coef         float64 // of y
 	value, width float64
 }
@@ -49,17 +21,22 @@ type item struct {
 // knapsack is the inequality Σ coef·y ≤ limit. Its continuous items have negative coefficients.
 type knapsack struct {
 	integers, continuous []item
-	limit, noise         float64   // noise is the most that rounding has changed the inequality by
-	coefs                []float64 // of the integers in a cut
+	active               int     // the integers before this one are not 0
+	limit, noise         float64 // noise is the most that rounding has changed the inequality by
+	// The continuous items add up to flow, and the squared coefficients of those that are not 0 to flowNorm.
+	flow, flowNorm float64
+	// The inequality that a method derived: Σ coef·y over items, plus factor times the continuous part, is at most bound.
+	items         []item
+	factor, bound float64
 }
 
-// substitute turns sign times the base equation into a knapsack. It fails on a free variable.
-func (s *separation) substitute(sign float64, variableBounds bool) bool {
+// substitute turns sign times the sum into a knapsack. It fails on a free variable, or if all integers are whole.
+func (s *Separator) substitute(sign float64, variableBounds bool) bool {
 	k := &s.knapsack
-	k.integers, k.continuous, k.limit = k.integers[:0], k.continuous[:0], 0
+	k.integers, k.continuous, k.limit, k.flow, k.flowNorm = k.integers[:0], k.continuous[:0], -sign*s.base.constant, 0, 0
 	s.cut.reset()
-	s.work += len(s.base.index)
-	size := s.size
+	s.Work += 2 * len(s.base.index)
+	size := s.base.size
 	for _, j := range s.base.index {
 		a := sign * s.base.value[j]
 		switch {
@@ -73,88 +50,117 @@ func (s *separation) substitute(sign float64, variableBounds bool) bool {
 			if !ok {
 				return false
 			}
-			k.limit, size = k.limit-a*it.bound.constant, size+math.Abs(a*it.bound.constant)
-			if it.bound.coef != 0 {
-				size += math.Abs(a*it.bound.coef) * s.reach[it.bound.integer]
-				s.cut.add(it.bound.integer, a*it.bound.coef)
+			k.limit, size = k.limit-a*it.constant, size+math.Abs(a*it.constant)
+			if it.slope != 0 {
+				size += math.Abs(a*it.slope) * s.reach[it.integer]
+				s.cut.add(it.integer, a*it.slope)
 			}
-			if it.coef < 0 {
-				k.continuous = append(k.continuous, it)
-			}
+			k.addContinuous(it)
 		}
 	}
 	fractional := false
+	k.active = 0
 	for _, j := range s.cut.index {
 		if a := s.cut.value[j]; a != 0 {
 			it, ok := s.nearest(j, a, false)
 			if !ok {
 				return false
 			}
-			k.limit, size = k.limit-a*it.bound.constant, size+math.Abs(a*it.bound.constant)
-			k.integers = append(k.integers, it)
-			fractional = fractional || math.Abs(it.value-math.Round(it.value)) > 1e-4
+			k.limit, size = k.limit-a*it.constant, size+math.Abs(a*it.constant)
+			if k.integers = append(k.integers, it); it.value > 1e-6 {
+				k.integers[len(k.integers)-1], k.integers[k.active] = k.integers[k.active], it
+				k.active++
+				fractional = fractional || math.Abs(it.value-math.Round(it.value)) > 1e-4
+			}
 		}
 	}
 	k.noise = tolerance.Cancellation * size
 	return fractional
 }
 
+// addContinuous leaves out an item with a positive coefficient, which only relaxes the inequality.
+func (k *knapsack) addContinuous(it item) {
+	if it.coef >= 0 {
+		return
+	}
+	if k.continuous = append(k.continuous, it); it.value > touching {
+		k.flow, k.flowNorm = k.flow+it.coef*it.value, k.flowNorm+it.coef*it.coef
+	}
+}
+
 // nearest measures variable j, of coefficient a, from its nearest bound.
-func (s *separation) nearest(j int32, a float64, variableBounds bool) (item, bool) {
-	bounds := [2]variableBound{{constant: s.lower[j], slack: s.x[j] - s.lower[j]}, {constant: s.upper[j], slack: s.upper[j] - s.x[j]}}
+func (s *Separator) nearest(j int32, a float64, variableBounds bool) (item, bool) {
+	below, above := variableBound{constant: s.lower[j], slack: s.x[j] - s.lower[j]}, variableBound{constant: s.upper[j], slack: s.upper[j] - s.x[j]}
 	if variableBounds && int(j) < s.n {
-		for side, b := range s.variable[j] {
-			if b.coef != 0 && b.slack <= bounds[side].slack+1e-9 {
-				bounds[side] = b
-			}
+		if b := &s.variable[j][0]; b.coef != 0 && b.slack <= below.slack+touching {
+			below = *b
+		}
+		if b := &s.variable[j][1]; b.coef != 0 && b.slack <= above.slack+touching {
+			above = *b
 		}
 	}
-	it := item{variable: j, direction: 1, bound: bounds[0], width: s.upper[j] - s.lower[j]}
+	direction := 1.0
 	// On a tie, the side from which the variable drops out of the knapsack is the better one.
-	if gap := bounds[1].slack - bounds[0].slack; gap < -1e-9 || (gap <= 1e-9 && a < 0) {
-		it.direction, it.bound = -1, bounds[1]
+	if gap := above.slack - below.slack; gap < -touching || (gap <= touching && a < 0) {
+		direction, below = -1, above
 	}
-	it.coef, it.value = it.direction*a, max(it.bound.slack, 0)
-	return it, math.Abs(it.bound.constant) < 1e9
+	return item{j, below.integer, below.constant, below.coef, direction, direction * a, max(below.slack, 0), s.upper[j] - s.lower[j]}, math.Abs(below.constant) < 1e9
 }
 
-// complement measures an integer item from its other bound.
-func (k *knapsack) complement(it *item) {
-	k.limit, k.noise = k.limit-it.coef*it.width, k.noise+tolerance.Data*math.Abs(it.coef*it.width)
-	it.bound.constant += it.direction * it.width
+// complement measures an integer item from its other bound, and returns what that takes from the limit.
+func (it *item) complement() (shift float64) {
+	shift = it.coef * it.width
+	it.constant += it.direction * it.width
 	it.direction, it.coef, it.value = -it.direction, -it.coef, it.width-it.value
+	return shift
 }
 
-// emit restates Σ coefs·integers + factor·Σ coef·continuous ≤ limit in the columns, and keeps it if it cuts.
-func (s *separation) emit(factor, limit float64) bool {
+// efficacy returns the depth of the derived inequality, in the items that are not 0.
+func (k *knapsack) efficacy() float64 {
+	breach, norm := k.factor*k.flow-k.bound, k.factor*k.factor*k.flowNorm+1e-12
+	for i := range k.items {
+		it := &k.items[i]
+		if breach += it.coef * it.value; it.value > 1e-6 && it.value < it.width-1e-6 {
+			norm += it.coef * it.coef
+		}
+	}
+	return breach / math.Sqrt(norm)
+}
+
+// emit restates the derived inequality in the columns, and keeps it if it cuts.
+func (s *Separator) emit() {
+	k := &s.knapsack
 	s.cut.reset()
-	size := 0.0
-	put := func(it item, coef float64) {
+	limit, size := k.bound, 0.0
+	put := func(it *item, coef float64) {
 		if coef *= it.direction; coef == 0 {
 			return
 		}
-		limit, size = limit+coef*it.bound.constant, size+math.Abs(coef)*(s.reach[it.variable]+math.Abs(it.bound.constant))
-		if it.bound.coef != 0 {
-			size += math.Abs(coef*it.bound.coef) * s.reach[it.bound.integer]
-			s.cut.add(it.bound.integer, -coef*it.bound.coef)
+		limit, size = limit+coef*it.constant, size+math.Abs(coef)*(s.reach[it.variable]+math.Abs(it.constant))
+		if it.slope != 0 {
+			size += math.Abs(coef*it.slope) * s.reach[it.integer]
+			s.cut.add(it.integer, -coef*it.slope)
 		}
 		if i := int(it.variable) - s.n; i >= 0 {
 			s.cut.addRow(&s.Rows[i], coef)
-			s.work += len(s.Rows[i].Index)
+			s.Work += len(s.Rows[i].Index)
 		} else {
 			s.cut.add(it.variable, coef)
 		}
 	}
-	for k, it := range s.knapsack.integers {
-		put(it, s.knapsack.coefs[k])
+	for i := range k.items {
+		put(&k.items[i], k.items[i].coef)
 	}
-	for _, it := range s.knapsack.continuous {
-		put(it, factor*it.coef)
+	for i := range k.continuous {
+		put(&k.continuous[i], k.factor*k.continuous[i].coef)
 	}
-	row := simplex.Row{Index: s.cut.index, Lower: -inf, Upper: limit + factor*s.knapsack.noise + tolerance.Data*size}
-	for _, j := range row.Index {
-		row.Value = append(row.Value, s.cut.value[j])
+	s.Work += 3 * (len(k.items) + len(k.continuous))
+	row := simplex.Row{Index: s.cut.index, Value: make([]float64, len(s.cut.index)), Lower: -inf, Upper: limit + k.factor*k.noise + tolerance.Data*size}
+	for p, j := range row.Index {
+		row.Value[p] = s.cut.value[j]
 	}
-	row, ok := Clean(row, s.Lower, s.Upper, 1e-6)
-	return ok && len(row.Index) <= 500+s.n/10 && s.keep(row)
+	if row, ok := Clean(row, s.Lower, s.Upper, 1e-6); ok && len(row.Index) <= 500+s.n/10 {
+		s.tighten(&row)
+		s.keep(row)
+	}
 }

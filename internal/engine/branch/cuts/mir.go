@@ -3,6 +3,8 @@ package cuts
 import (
 	"math"
 	"slices"
+
+	"github.com/xmps/xmps/internal/platform/tolerance"
 )
 
 // rounding is the mixed-integer rounding of a knapsack divided by delta.
@@ -17,85 +19,84 @@ func (k *knapsack) rounding(delta float64) (rounding, bool) {
 func (r rounding) coef(a float64) float64 {
 	// Measured from the whole number above, a tiny negative coefficient keeps its digits.
 	up := math.Ceil(a / r.delta)
-	return up - min(1, (up-a/r.delta)/(1-r.fraction))
+	if drop := (up - a/r.delta) / (1 - r.fraction); drop < 1 {
+		return up - drop
+	}
+	return up - 1
 }
 
 // factor multiplies the coefficients of the continuous items.
 func (r rounding) factor() float64 { return 1 / (r.delta * (1 - r.fraction)) }
 
-// round emits the rounding cut for a divisor.
-func (s *separation) round(delta float64) bool {
-	k := &s.knapsack
-	r, ok := k.rounding(delta)
-	if !ok {
-		return false
-	}
-	k.coefs = k.coefs[:0]
-	for _, it := range k.integers {
-		k.coefs = append(k.coefs, r.coef(it.coef))
-	}
-	return s.emit(r.factor(), r.limit)
-}
+func (s *Separator) roundOnce() float64 { return s.round(1) }
 
-// efficacy estimates the depth of the rounding cut for a divisor.
-func (s *separation) efficacy(delta float64) float64 {
+// round derives the rounding cut for a divisor.
+func (s *Separator) round(delta float64) float64 {
 	k := &s.knapsack
 	r, ok := k.rounding(delta)
 	if !ok {
 		return 0
 	}
-	s.work += len(k.integers) + len(k.continuous)
-	breach, norm := -r.limit, 1e-12
-	for i := range k.integers {
+	k.items, k.factor, k.bound = append(k.items[:0], k.integers...), r.factor(), r.limit
+	for i := range k.items {
+		k.items[i].coef = r.coef(k.items[i].coef)
+	}
+	s.Work += len(k.items)
+	return k.efficacy()
+}
+
+// depth is the efficacy that round would give.
+func (s *Separator) depth(delta float64) float64 {
+	k := &s.knapsack
+	r, ok := k.rounding(delta)
+	if !ok {
+		return 0
+	}
+	s.Work += k.active + 2
+	breach, norm := r.factor()*k.flow-r.limit, r.factor()*r.factor()*k.flowNorm+1e-12
+	for i := range k.integers[:k.active] {
 		a := r.coef(k.integers[i].coef)
 		breach, norm = breach+a*k.integers[i].value, norm+a*a
-	}
-	for i := range k.continuous {
-		a := r.factor() * k.continuous[i].coef
-		breach, norm = breach+a*k.continuous[i].value, norm+a*a
 	}
 	return breach / math.Sqrt(norm)
 }
 
 // roundBest searches for the divisor and the complemented items that give the deepest cut.
-func (s *separation) roundBest() bool {
-	const mostTried = 8
+func (s *Separator) roundBest() float64 {
+	const mostDivisors, mostComplemented = 8, 16
 	k := &s.knapsack
-	var inner []*item
-	var deltas []float64
-	largest := 0.0
-	for i := range k.integers {
-		it := &k.integers[i]
-		size := math.Abs(it.coef)
-		largest = max(largest, size)
-		if it.value > 1e-6 && size > 1e-6 && len(deltas) < mostTried {
-			inner = append(inner, it)
-			if !slices.Contains(deltas, size) {
-				deltas = append(deltas, size)
-			}
+	deltas, largest := make([]float64, 0, mostDivisors+2), 0.0
+	for i := range k.integers[:k.active] {
+		size := math.Abs(k.integers[i].coef)
+		if largest = max(largest, size); size > 1e-6 && len(deltas) < mostDivisors && !slices.Contains(deltas, size) {
+			deltas = append(deltas, size)
 		}
 	}
 	delta, best := 0.0, leastEfficacy
 	try := func(d float64) bool {
-		e := s.efficacy(d)
-		if e > best {
+		e := s.depth(d)
+		better := e > best*(1+1e-9)
+		if better {
 			delta, best = d, e
 		}
-		return e == best
+		return better
 	}
 	for _, d := range append(deltas, 1, largest+1) {
 		try(d)
 	}
 	if delta == 0 {
-		return false
+		return 0
 	}
 	for _, d := range [...]float64{delta / 2, delta / 4, delta / 8} {
 		try(d)
 	}
-	for _, it := range inner[:min(len(inner), 2*mostTried)] {
-		if it.width < 1e6 {
-			if k.complement(it); !try(delta) {
-				k.complement(it)
+	for i := range min(k.active, mostComplemented) {
+		if it := &k.integers[i]; it.width < 1e6 {
+			before, limit := *it, k.limit
+			if k.limit -= it.complement(); try(delta) {
+				k.noise += tolerance.Data * math.Abs(it.coef*it.width)
+			} else {
+				*it, k.limit = before, limit
 			}
 		}
 	}

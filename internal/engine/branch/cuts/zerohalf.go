@@ -16,7 +16,7 @@ type parity struct {
 
 // zeroHalf halves sums of integer rows that have even coefficients and an odd side, and rounds them (Caprara
 // and Fischetti). It finds the sums by Gaussian elimination modulo 2 (Koster, Zymolka and Kutschka).
-func (s *separation) zeroHalf(ctx context.Context) {
+func (s *Separator) zeroHalf(ctx context.Context) {
 	const mostCuts = 100
 	rows, columns, sums := s.parities()
 	for c := range columns {
@@ -32,24 +32,23 @@ func (s *separation) zeroHalf(ctx context.Context) {
 		for _, q := range sums {
 			if q.columns.has(c) {
 				q.add(p)
+				s.Work += 1 + len(p.rows)/8
 			}
 		}
+		s.Work += len(sums) / 4
 	}
 	found := 0
 	for _, p := range sums {
 		loss, count := p.slack, 0
-		p.columns.each(func(c int) { loss += s.slack(columns[c]) })
+		p.columns.each(func(c int) { loss += s.slack[columns[c]] })
 		p.rows.each(func(int) { count++ })
-		if !p.odd || loss > 0.9 || count > 100 || found == mostCuts || s.work > s.budget {
+		if !p.odd || loss > 0.9 || count > 100 || found == mostCuts || s.Work > s.budget {
 			continue
 		}
-		s.base.reset()
-		s.size = 0
+		s.base.begin(false)
 		p.rows.each(func(k int) { s.include(rows[k], 0.5) })
-		for _, sign := range [...]float64{1, -1} {
-			if s.substitute(sign, false) && s.round(1) {
-				found++
-			}
+		if s.propose(s.attempt(false, (*Separator).roundOnce)) {
+			found++
 		}
 	}
 }
@@ -65,11 +64,11 @@ func (p *parity) add(q *parity) {
 }
 
 // parities lists the integer rows that are nearly tight, and the columns that are away from their bounds, the furthest first.
-func (s *separation) parities() (rows, columns []int32, sums []*parity) {
+func (s *Separator) parities() (rows, columns []int32, sums []*parity) {
 	const most = 2000
-	inside := func(j int32) bool { return s.slack(j) > 1e-6 }
+	inside := func(j int32) bool { return s.slack[j] > 1e-6 }
 	for i := range int32(len(s.Rows)) {
-		if value := int32(s.n) + i; s.integer[value] && s.slack(value) < 0.5 && slices.ContainsFunc(s.Rows[i].Index, inside) {
+		if value := int32(s.n) + i; s.integer[value] && s.slack[value] < 0.5 && slices.ContainsFunc(s.brief[i].Index, inside) {
 			rows = append(rows, i)
 		}
 	}
@@ -82,10 +81,10 @@ func (s *separation) parities() (rows, columns []int32, sums []*parity) {
 		return nil, nil, nil
 	}
 	tightness := func(i int32) float64 {
-		return math.Round(1e6*s.slack(int32(s.n)+i))*1e6 + float64(len(s.Rows[i].Index))
+		return math.Round(1e6*s.slack[int32(s.n)+i])*1e6 + float64(len(s.Rows[i].Index))
 	}
 	slices.SortStableFunc(rows, func(a, b int32) int { return cmp.Compare(tightness(a), tightness(b)) })
-	slices.SortStableFunc(columns, func(a, b int32) int { return cmp.Compare(s.slack(b), s.slack(a)) })
+	slices.SortStableFunc(columns, func(a, b int32) int { return cmp.Compare(s.slack[b], s.slack[a]) })
 	rows = rows[:min(len(rows), most)]
 	place := slices.Repeat([]int{-1}, s.n)
 	for c, j := range columns {
@@ -99,8 +98,9 @@ func (s *separation) parities() (rows, columns []int32, sums []*parity) {
 		return isOdd(bound)
 	}
 	for k, i := range rows {
-		p := &parity{columns: newBitset(len(columns)), rows: newBitset(len(rows)), odd: oddBound(int32(s.n) + i), slack: s.slack(int32(s.n) + i)}
+		p := &parity{columns: newBitset(len(columns)), rows: newBitset(len(rows)), odd: oddBound(int32(s.n) + i), slack: s.slack[int32(s.n)+i]}
 		p.rows.flip(k)
+		s.Work += len(s.Rows[i].Index)
 		for e, j := range s.Rows[i].Index {
 			if isOdd(s.Rows[i].Value[e]) {
 				if p.odd = p.odd != oddBound(j); place[j] >= 0 {

@@ -41,16 +41,17 @@ type Domain struct {
 	Lower, Upper []float64
 	// Work counts the coefficients and nodes visited so far.
 	Work int
+	// Direct is the mark up to which the changes of the last Apply follow from a single constraint.
+	Direct int
 
 	problem *lifted.Problem
 	rows    []simplex.Row // the problem's, and last the objective
 	others  []propagator
-	// watchers lists the constraints that a rise of each column's lower bound (at 2j)
-	// or a fall of its upper bound (at 2j+1) concerns. They are numbered through the
-	// rows, and then the others.
-	watchers [][]int32
+	// The constraints are the rows' upper and lower sides, by turns, and then the others.
+	constraints []constraint
+	// watchers lists the constraints that the tightening of each bound concerns.
+	watchers [][]watcher
 	queue    []int32
-	queued   []bool
 	size     int
 	ranges   *interval.Propagator
 
@@ -58,15 +59,32 @@ type Domain struct {
 	empty    bool
 	dirty    []int32
 	reported []bool
+	learning
+}
+
+// bound is twice a column for its lower bound, plus 1 for its upper one. Its level is the
+// lower bound or the negated upper one, so that it rises as the bound gets tighter.
+type bound = int32
+
+func (d *Domain) level(b bound) float64 {
+	if b&1 == 0 {
+		return d.Lower[b>>1]
+	}
+	return -d.Upper[b>>1]
+}
+
+// leastAt returns the bound at which a·x[j] is least.
+func leastAt(j int32, a float64) bound {
+	if a < 0 {
+		return 2*j + 1
+	}
+	return 2 * j
 }
 
 // New returns the domain of p's bounds, with every constraint yet to be propagated.
 func New(p *lifted.Problem) *Domain {
 	n := len(p.Cost)
-	d := &Domain{
-		Lower: slices.Clone(p.Lower), Upper: slices.Clone(p.Upper), problem: p,
-		watchers: make([][]int32, 2*n), reported: make([]bool, n),
-	}
+	d := &Domain{Lower: slices.Clone(p.Lower), Upper: slices.Clone(p.Upper), problem: p, reported: make([]bool, n), others: propagators(p)}
 	objective := simplex.Row{Lower: -inf, Upper: math.MaxFloat64}
 	for j, cost := range p.Cost {
 		if cost != 0 && p.Lower[j] != p.Upper[j] {
@@ -75,48 +93,16 @@ func New(p *lifted.Problem) *Domain {
 		d.empty = d.empty || p.Lower[j] > p.Upper[j] || p.Lower[j] == inf || p.Upper[j] == -inf
 	}
 	d.rows = append(slices.Clip(p.Rows), objective)
-	for _, row := range d.rows {
-		d.watchRow(row)
-	}
-	d.rows[len(p.Rows)].Upper = inf
-	d.others = propagators(p)
-	for _, other := range d.others {
-		d.watch(other.size, other.columns...)
-	}
+	d.watchAll()
+	d.rows[len(p.Rows)].Upper, d.constraints[2*len(p.Rows)].limit = inf, inf
 	if len(p.Terms) > 0 {
 		d.ranges = interval.NewPropagator(p.Graph)
 	}
 	return d
 }
 
-func (d *Domain) watchRow(row simplex.Row) {
-	id := int32(len(d.queued))
-	for k, j := range row.Index {
-		side := 2 * j // the bound that makes the row's least value
-		if row.Value[k] < 0 {
-			side++
-		}
-		if row.Upper < inf {
-			d.watchers[side] = append(d.watchers[side], id)
-		}
-		if row.Lower > -inf {
-			d.watchers[side^1] = append(d.watchers[side^1], id)
-		}
-	}
-	d.watch(len(row.Index))
-}
-
-// watch registers the next constraint.
-func (d *Domain) watch(size int, columns ...int32) {
-	id := int32(len(d.queued))
-	for _, j := range columns {
-		d.watchers[2*j], d.watchers[2*j+1] = append(d.watchers[2*j], id), append(d.watchers[2*j+1], id)
-	}
-	d.queue, d.queued, d.size = append(d.queue, id), append(d.queued, true), d.size+size
-}
-
 // Size returns the work of visiting each constraint once.
-func (d *Domain) Size() int { return d.size + len(d.queued) }
+func (d *Domain) Size() int { return d.size + len(d.rows) + len(d.others) }
 
 // Fixed reports whether column j has one value left.
 func (d *Domain) Fixed(j int32) bool { return d.Lower[j] >= d.Upper[j] }
@@ -129,8 +115,8 @@ func (d *Domain) SetCutoff(cutoff float64) {
 			cutoff -= cost * p.Lower[j]
 		}
 	}
-	d.rows[len(p.Rows)].Upper = cutoff - p.Offset
-	d.enqueue([]int32{int32(len(p.Rows))})
+	d.rows[len(p.Rows)].Upper, d.constraints[2*len(p.Rows)].limit = cutoff-p.Offset, cutoff-p.Offset
+	d.enqueue(int32(2 * len(p.Rows)))
 }
 
 // Objective returns the row that keeps the objective within the cutoff.
@@ -138,6 +124,7 @@ func (d *Domain) Objective() simplex.Row { return d.rows[len(d.rows)-1] }
 
 // Apply makes changes exactly as given, and reports whether the box may still hold a solution.
 func (d *Domain) Apply(changes ...Change) bool {
+	d.reason = reason{constraint: decided}
 	for _, c := range changes {
 		d.require(c.Column, c.Lower, c.Upper)
 	}
@@ -178,7 +165,7 @@ func (d *Domain) require(j int32, lower, upper float64) {
 func (d *Domain) set(j int32, lower, upper float64) {
 	if lower > upper {
 		if lower == inf || upper == -inf || lower-upper > tolerance.Feasibility+tolerance.Rounding*math.Abs(lower) {
-			d.empty = true
+			d.fail(j)
 			return
 		}
 		lower = min(max(upper, d.Lower[j]), d.Upper[j])
@@ -189,21 +176,15 @@ func (d *Domain) set(j int32, lower, upper float64) {
 	}
 	d.trail = append(d.trail, Change{j, d.Lower[j], d.Upper[j]})
 	if lower > d.Lower[j] {
+		d.shift(2*j, d.Lower[j], lower)
 		d.Lower[j] = lower
-		d.enqueue(d.watchers[2*j])
 	}
 	if upper < d.Upper[j] {
+		d.shift(2*j+1, -d.Upper[j], -upper)
 		d.Upper[j] = upper
-		d.enqueue(d.watchers[2*j+1])
 	}
-	d.touch(j)
-}
-
-func (d *Domain) enqueue(constraints []int32) {
-	for _, c := range constraints {
-		if !d.queued[c] {
-			d.queued[c], d.queue = true, append(d.queue, c)
-		}
+	if d.touch(j); d.learns() {
+		d.note()
 	}
 }
 
@@ -232,8 +213,18 @@ func (d *Domain) Since(mark int) []Change { return d.trail[mark:] }
 func (d *Domain) Undo(mark int) {
 	for k := len(d.trail) - 1; k >= mark; k-- {
 		c := d.trail[k]
-		d.Lower[c.Column], d.Upper[c.Column] = c.Lower, c.Upper
-		d.touch(c.Column)
+		j := c.Column
+		if c.Lower < d.Lower[j] {
+			d.shift(2*j, d.Lower[j], c.Lower)
+		}
+		if c.Upper > d.Upper[j] {
+			d.shift(2*j+1, -d.Upper[j], -c.Upper)
+		}
+		d.Lower[j], d.Upper[j] = c.Lower, c.Upper
+		d.touch(j)
+	}
+	if d.learns() {
+		d.forget(mark)
 	}
 	d.trail, d.empty = d.trail[:mark], false
 }

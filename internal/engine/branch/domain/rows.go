@@ -7,15 +7,6 @@ import (
 	"github.com/xmps/xmps/internal/platform/tolerance"
 )
 
-func (d *Domain) row(row *simplex.Row) {
-	if row.Upper < inf {
-		d.side(row, 1, row.Upper)
-	}
-	if row.Lower > -inf {
-		d.side(row, -1, -row.Lower)
-	}
-}
-
 // side propagates sign·row ≤ limit.
 func (d *Domain) side(row *simplex.Row, sign, limit float64) {
 	d.Work += len(row.Index)
@@ -44,7 +35,7 @@ func (d *Domain) side(row *simplex.Row, sign, limit float64) {
 	case unbounded >= 0:
 		d.limit(row.Index[unbounded], sign*row.Value[unbounded], 0, slack+noise)
 	case slack == -inf || (slack < -noise && slack < -noise-tolerance.Feasibility*row.Unit()):
-		d.empty = true
+		d.fail(-1)
 	case slack < widest:
 		slack = max(slack, 0)
 		for k, j := range row.Index {

@@ -3,6 +3,7 @@ package tighten
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/branch/lifted"
@@ -11,94 +12,120 @@ import (
 )
 
 const (
-	probingWork = 20_000_000
-	mostImplied = 40_000
+	// Probing ends after mostWork, or after patience without a new bound.
+	mostWork, patience = 150_000_000, 3_000_000
+	mostImplied        = 40_000
 )
 
-// probe tries both values of each binary. It keeps the bounds that hold either way,
-// and returns the others as rows. It gives up when that stops paying.
+// prober tries both values of binaries.
+type prober struct {
+	*lifted.Problem
+	d       *domain.Domain
+	implied []simplex.Row
+	off, on []consequence
+	place   []int32 // of a column in off, plus 1
+	tied    []bool  // to another by an equation from here
+}
+
+// consequence is the range that a value of the binary leaves to a column.
+type consequence struct {
+	domain.Change
+	direct bool // a single row says so
+}
+
+// probe keeps the bounds that hold for both values of a binary, and adds an equation for an integer that it
+// decides. It returns the other consequences as rows, and gives up when that stops paying.
 func probe(ctx context.Context, p *lifted.Problem, d *domain.Domain) (implied []simplex.Row, feasible bool) {
-	limit, patience := d.Work+probingWork, d.Work+probingWork/5
-	for _, z := range p.Declared {
-		if d.Work > min(limit, patience) || ctx.Err() != nil {
+	r := prober{Problem: p, d: d, place: make([]int32, len(p.Cost)), tied: make([]bool, len(p.Cost))}
+	limit, due := d.Work+mostWork, d.Work+patience+10*d.Size()
+	locks, order := p.Locks(), slices.Clone(p.Declared) // the binaries in most rows go first
+	slices.SortStableFunc(order, func(a, b int32) int { return int(locks[b][0] + locks[b][1] - locks[a][0] - locks[a][1]) })
+	for _, z := range order {
+		if d.Work > min(limit, due) || ctx.Err() != nil {
 			break
 		}
-		if d.Lower[z] != 0 || d.Upper[z] != 1 {
+		if d.Lower[z] != 0 || d.Upper[z] != 1 || r.tied[z] {
 			continue
 		}
-		off, canBeOff := consequences(d, domain.AtMost(z, 0))
-		on, canBeOn := consequences(d, domain.AtLeast(z, 1))
-		var changes []domain.Change
-		switch {
-		case !canBeOff:
-			changes = append(changes, domain.AtLeast(z, 1))
-		case !canBeOn:
-			changes = append(changes, domain.AtMost(z, 0))
-		default:
-			changes = common(d, off, on)
-			if len(implied) < mostImplied {
-				implied = appendImplied(appendImplied(implied, d, z, false, off), d, z, true, on)
-			}
-		}
+		rows, changes := len(p.Rows), r.try(z)
 		if !d.Apply(changes...) {
 			return nil, false
 		}
-		if len(changes) > 0 {
-			patience = d.Work + probingWork/5
+		if len(changes) > 0 || len(p.Rows) > rows {
+			due = min(max(due, d.Work)+patience/10, d.Work+3*patience)
 		}
 	}
-	return implied, true
+	return r.implied, true
 }
 
-// consequences returns the bounds that a change tightens, and whether it is feasible.
-func consequences(d *domain.Domain, change domain.Change) ([]domain.Change, bool) {
-	mark := d.Mark()
-	defer d.Undo(mark)
-	if !d.Apply(change) {
-		return nil, false
+func (r *prober) try(z int32) (changes []domain.Change) {
+	d := r.d
+	switch {
+	case !r.consequences(&r.on, domain.AtLeast(z, 1)):
+		return []domain.Change{domain.AtMost(z, 0)}
+	case !r.consequences(&r.off, domain.AtMost(z, 0)):
+		return []domain.Change{domain.AtLeast(z, 1)}
 	}
-	var bounds []domain.Change
-	for _, old := range d.Since(mark) {
-		j := old.Column
-		if j != change.Column {
-			bounds = append(bounds, domain.Change{Column: j, Lower: d.Lower[j], Upper: d.Upper[j]})
+	for k, c := range r.off {
+		r.place[c.Column] = int32(k + 1)
+	}
+	for _, on := range r.on {
+		j := on.Column
+		if r.place[j] == 0 {
+			continue
+		}
+		off := r.off[r.place[j]-1]
+		if hull := (domain.Change{Column: j, Lower: min(on.Lower, off.Lower), Upper: max(on.Upper, off.Upper)}); hull.Lower > d.Lower[j]+1e-3 || hull.Upper < d.Upper[j]-1e-3 {
+			changes = append(changes, hull)
+		}
+		if step := on.Lower - off.Lower; r.Integer[j] && !r.tied[j] && on.Lower == on.Upper && off.Lower == off.Upper && step != 0 && math.Abs(step) < 1e3 {
+			r.Rows = append(r.Rows, simplex.Row{Index: []int32{j, z}, Value: []float64{1, -step}, Lower: off.Lower, Upper: off.Lower})
+			r.tied[j] = true
 		}
 	}
-	return bounds, true
-}
-
-// common returns the hulls of the ranges that both lists tighten.
-func common(d *domain.Domain, short, long []domain.Change) (changes []domain.Change) {
-	if len(short) > len(long) {
-		short, long = long, short
+	for _, c := range r.off {
+		r.place[c.Column] = 0
 	}
-	ranges := make(map[int32]domain.Change, len(short))
-	for _, c := range short {
-		ranges[c.Column] = c
-	}
-	for _, c := range long {
-		if other, ok := ranges[c.Column]; ok {
-			c.Lower, c.Upper = min(c.Lower, other.Lower), max(c.Upper, other.Upper)
-			if c.Lower > d.Lower[c.Column]+1e-3 || c.Upper < d.Upper[c.Column]-1e-3 {
-				changes = append(changes, c)
-			}
-		}
-	}
+	r.imply(z, false, r.off)
+	r.imply(z, true, r.on)
 	return changes
 }
 
-// appendImplied states as rows the bounds that hold while binary z is on, or off.
-func appendImplied(rows []simplex.Row, d *domain.Domain, z int32, on bool, bounds []domain.Change) []simplex.Row {
-	const mostEach = 100
-	for _, c := range bounds[:min(len(bounds), mostEach)] {
-		if row, ok := Conditional(c.Column, 1, c.Upper, d.Upper[c.Column], z, on); ok {
-			rows = append(rows, row)
-		}
-		if row, ok := Conditional(c.Column, -1, c.Lower, d.Lower[c.Column], z, on); ok {
-			rows = append(rows, row)
+// consequences lists the bounds that a change tightens, and reports whether it is feasible.
+func (r *prober) consequences(list *[]consequence, change domain.Change) bool {
+	d, mark := r.d, r.d.Mark()
+	defer d.Undo(mark)
+	if *list = (*list)[:0]; !d.Apply(change) {
+		return false
+	}
+	for k, old := range d.Since(mark) {
+		if j := old.Column; j != change.Column {
+			*list = append(*list, consequence{domain.Change{Column: j, Lower: d.Lower[j], Upper: d.Upper[j]}, mark+k < d.Direct})
 		}
 	}
-	return rows
+	d.Work += 4 * len(*list)
+	return true
+}
+
+// imply states as rows the bounds that hold while binary z is on, or off. What a single row says of two binaries is known as a clique.
+func (r *prober) imply(z int32, on bool, bounds []consequence) {
+	const mostEach = 100
+	d, limit := r.d, min(len(r.implied)+mostEach, mostImplied)
+	for _, c := range bounds {
+		j := c.Column
+		if len(r.implied) >= limit {
+			return
+		}
+		if c.direct && r.Integer[j] && d.Upper[j]-d.Lower[j] == 1 && len(r.Terms)+len(r.Sets)+len(r.Switches)+len(r.Gaps) == 0 {
+			continue
+		}
+		if row, ok := Conditional(j, 1, c.Upper, d.Upper[j], z, on); ok {
+			r.implied = append(r.implied, row)
+		}
+		if row, ok := Conditional(j, -1, c.Lower, d.Lower[j], z, on); ok {
+			r.implied = append(r.implied, row)
+		}
+	}
 }
 
 // Conditional returns the row that keeps sign·x[j] at most sign·tight while the binary

@@ -25,6 +25,7 @@ func Problem(ctx context.Context, p *lifted.Problem, cutoff float64, probing boo
 		if !d.Apply() {
 			return nil, false
 		}
+		rows := len(p.Rows)
 		if probing && round == 1 {
 			if implied, feasible = probe(ctx, p, d); !feasible {
 				return nil, false
@@ -33,7 +34,6 @@ func Problem(ctx context.Context, p *lifted.Problem, cutoff float64, probing boo
 		changed := d.Mark() > 0
 		copy(p.Lower, d.Lower)
 		copy(p.Upper, d.Upper)
-		rows := len(p.Rows)
 		if !simplifyRows(p) {
 			return nil, false
 		}

@@ -83,12 +83,14 @@ func checkCuts(ctx context.Context, p *lifted.Problem, optimum []float64) error 
 		Solver: simplex.New(simplex.Problem{Cost: p.Cost, Lower: d.Lower, Upper: d.Upper, Rows: p.Rows}), Rows: slices.Clone(p.Rows), Own: len(p.Rows),
 		X: make([]float64, len(optimum)), Lower: d.Lower, Upper: d.Upper, Integer: p.Integer, Cliques: cuts.NewCliques(d.Lower, d.Upper, p.Integer, p.Rows),
 	}
+	var separator cuts.Separator
 	for round := 0; round < rounds && r.Solver.Solve(ctx) == simplex.Optimal; round++ {
 		r.Solver.X(r.X)
-		found := cuts.Separate(ctx, r, nil, 100)
+		found := separator.Separate(ctx, r, 1)
 		if err := breaks(found, optimum); err != nil || len(found) == 0 {
 			return err
 		}
+		found = found[:min(len(found), 100)]
 		r.Solver.AddRows(found...)
 		r.Rows = append(r.Rows, found...)
 	}
