@@ -85,10 +85,14 @@ func (t *tree) cutInTree(n *node) bool {
 	return added
 }
 
-// beatsBranching reports whether a way of cutting is due. It gets its whole share of the work if it closes as much of the gap as a branching does.
+// beatsBranching reports whether a way of cutting is due. It gets its whole share of the work
+// if it closes as much of the gap as a branching does, for no more work than a few nodes take.
 func (l *linear) beatsBranching(p *payoff, share float64) bool {
-	ratio := p.gain.or(1) / max(l.branching.gain.or(1), 1e-3)
-	return float64(p.spent) <= share*min(0.02+ratio*ratio, 1)*float64(l.tree.now-l.tree.grownFrom)
+	const nodesWorth = 3
+	t := l.tree
+	elapsed, ratio := float64(t.now-t.grownFrom), min(p.gain.or(1)/max(l.branching.gain.or(1), 1e-3), 1)
+	cheapness := min(nodesWorth*elapsed/float64(t.processed+1)/(float64(p.spent+1)/float64(p.calls+1)), 1)
+	return float64(p.spent) <= share*(0.02+ratio*ratio*cheapness)*elapsed
 }
 
 // idleInTree is the number of nodes that a slack cut stays in the linear program.

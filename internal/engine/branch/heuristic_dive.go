@@ -5,11 +5,18 @@ import (
 	"math"
 	"slices"
 
+	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/simplex"
 )
 
 // diving follows one path down from the current node, by another rule each time.
 type diving struct{ effort }
+
+// failedDive is how far a dive got that found no solution.
+type failedDive struct {
+	steps []domain.Change
+	x     []float64
+}
 
 func (h *diving) run(t *tree, at occasion) {
 	switch {
@@ -39,6 +46,7 @@ func (h *diving) dive(t *tree) {
 		status, objective := l.guess(1000 + l.lp.Rows())
 		return status == simplex.Optimal && objective < t.cutoff()
 	}
+	var taken []domain.Change
 	for solves, most := 0, len(x); t.now-began < 2*budget && !t.halted(); solves++ {
 		affordable := float64(max(budget-(t.now-began), budget/4)) / float64(t.now-began+1) * float64(solves)
 		steps := t.nextRoundings(x, h.calls, affordable, most)
@@ -57,13 +65,19 @@ func (h *diving) dive(t *tree) {
 			if !t.apply(steps[0].sides[1].changes...) || !solvable() {
 				break
 			}
+			steps[0].sides[0] = steps[0].sides[1]
+		}
+		for _, b := range steps {
+			taken = append(taken, b.sides[0].changes...)
 		}
 		most += most/2 + 1
 		l.lp.X(x)
 		t.roundByLocks(x)
 	}
 	t.domain.Undo(mark)
-	l.lp.Restore(&l.checkpoint)
+	if l.lp.Restore(&l.checkpoint); t.objective == before && len(taken) > 0 {
+		t.dived = &failedDive{taken, x}
+	}
 	h.record(t.now-began, t.objective < before)
 }
 
@@ -128,7 +142,7 @@ func (t *tree) diveDirection(j int32, v float64, dives int) (up bool, reluctance
 		return fraction
 	}
 	best, guided := t.bestAt(j)
-	switch rule := dives % 5; {
+	switch rule := dives % 6; {
 	case rule == 0: // the largest fraction goes up
 		return true, 1 - fraction
 	case rule == 1: // the direction that fewer rows mind
@@ -136,12 +150,16 @@ func (t *tree) diveDirection(j int32, v float64, dives int) (up bool, reluctance
 		up = locks[1] < locks[0] || (locks[1] == locks[0] && fraction > 0.5)
 		return up, float64(min(locks[0], locks[1])) + distance(up)
 	case rule == 2: // the direction that is much the cheaper
-		down, above := t.costs.gains(j, v)
+		down, above := t.costs.gains(j, v, t.problem.Cost[j])
 		up = fraction > 0.7 || (fraction > 0.3 && above < down)
 		if up {
 			return up, (above + 1e-6) / (down + 1e-6)
 		}
 		return up, (down + 1e-6) / (above + 1e-6)
+	case rule == 5: // the least rise of the objective for each row that it may settle (vector length)
+		cost := t.problem.Cost[j]
+		up = cost > 0 || cost == 0 && fraction > 0.3
+		return up, (math.Abs(cost)*distance(up) + 1e-6) / float64(1+t.locks[j][0]+t.locks[j][1])
 	case rule == 3 && guided: // towards the best solution
 		up = best > v
 	default:

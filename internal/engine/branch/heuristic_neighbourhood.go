@@ -27,26 +27,32 @@ func (h *neighbourhoodSearch) run(t *tree, at occasion) {
 	switch {
 	case t.linear == nil || t.inner:
 	case at == atNode && h.due(t, h.share(t)):
-		h.search(t, h.choose(t))
+		h.searchWhile(t, func() bool { return h.due(t, h.share(t)) })
 		h.next = t.processed + 5
 	case at == afterCuts && (t.restarts == 0 || h.due(t, h.share(t))):
-		if h.next = 5; t.undecided() {
+		if t.undecided() {
 			h.search(t, byRoundings)
 		}
 		for again := true; again && t.best != nil && t.undecided() && !t.restartPays(); {
 			again = h.search(t, byRelaxation) && h.due(t, 0.5)
 		}
+		h.searchWhile(t, func() bool { return h.due(t, h.share(t)/2) && !t.restartPays() })
+		h.next = t.processed + 3
+	}
+}
+
+func (h *neighbourhoodSearch) searchWhile(t *tree, due func() bool) {
+	for t.undecided() && due() {
+		h.search(t, h.choose(t))
 	}
 }
 
 // choose returns the kind that has had the least work for its successes.
 func (h *neighbourhoodSearch) choose(t *tree) (best int) {
-	if t.best == nil {
-		return byRoundings
-	}
 	least := inf
 	for kind, r := range h.records {
-		if cost := float64(r.work) / (0.5 + float64(r.successes)); cost < least && (kind != byCrossover || t.previous != nil) {
+		usable := [...]bool{byRoundings: true, byDive: t.dived != nil, byRelaxation: t.best != nil, byRows: t.best != nil, byCrossover: t.previous != nil}
+		if cost := float64(r.work) / (0.5 + float64(r.successes)); cost < least && usable[kind] {
 			best, least = kind, cost
 		}
 	}
@@ -60,6 +66,8 @@ func (h *neighbourhoodSearch) search(t *tree, kind int) bool {
 	lower, upper, freedom := h.confine(t, kind)
 	exhausted := lower == nil || t.searchWithin(lower, upper)
 	switch r.freedom = cmp.Or(r.freedom, freedom); {
+	case exhausted && t.linear != nil && t.now-began < t.innerBudget()/8:
+		r.freedom = min(2*r.freedom+0.01, (r.freedom+1)/2, mostFreedom)
 	case exhausted:
 		r.freedom = min(1.25*r.freedom+0.005, mostFreedom)
 	case t.objective == before:
@@ -133,7 +141,12 @@ func (t *tree) searchWithin(lower, upper []float64) bool {
 	inner := t.newLinearTree(p)
 	inner.inner, inner.derived = true, true
 	inner.costs.inherit(t.costs, t.embedding, p.embedding)
-	budget := 20*millisecond + 2*t.linear.firstSolve + (t.now-t.madeAt)/8
+	budget := t.innerBudget()
 	inner.run(func() bool { return inner.processed >= 1000 || t.now > max(inner.madeAt, t.improved)+budget })
 	return inner.finished()
+}
+
+// innerBudget is how long a search of a neighbourhood goes on without a better solution.
+func (t *tree) innerBudget() work {
+	return 20*millisecond + t.linear.firstSolve/2 + (t.now-t.madeAt)/10
 }

@@ -15,6 +15,7 @@ type neighbourhood func(t *tree, integers []int32, freedom float64) (changes []d
 // The kinds of neighbourhood.
 const (
 	byRoundings = iota
+	byDive
 	byRelaxation
 	byRows
 	byCrossover
@@ -22,7 +23,8 @@ const (
 )
 
 var neighbourhoods = [neighbourhoodKinds]neighbourhood{
-	byRoundings: (*tree).roundings, byRelaxation: (*tree).agreeingWithRelaxation, byRows: (*tree).unrelated, byCrossover: (*tree).agreeingWithPrevious,
+	byRoundings: (*tree).roundings, byDive: (*tree).alongDive,
+	byRelaxation: (*tree).agreeingWithRelaxation, byRows: (*tree).unrelated, byCrossover: (*tree).agreeingWithPrevious,
 }
 
 func fixed(j int32, value float64) domain.Change {
@@ -30,11 +32,22 @@ func fixed(j int32, value float64) domain.Change {
 }
 
 // roundings fixes the integers that are whole in the relaxed solution (Berthold's RENS), and then those that nearly are.
-func (t *tree) roundings(integers []int32, _ float64) (changes []domain.Change, natural int) {
-	for _, j := range t.byAgreement(integers, func(j int32) float64 { return math.Abs(t.x[j] - math.Round(t.x[j])) }, &natural) {
-		changes = append(changes, fixed(j, math.Round(t.x[j])))
+func (t *tree) roundings(integers []int32, _ float64) ([]domain.Change, int) {
+	return t.rounded(t.x, integers)
+}
+
+func (t *tree) rounded(x []float64, integers []int32) (changes []domain.Change, natural int) {
+	for _, j := range t.byAgreement(integers, func(j int32) float64 { return math.Abs(x[j] - math.Round(x[j])) }, &natural) {
+		changes = append(changes, fixed(j, math.Round(x[j])))
 	}
 	return changes, natural
+}
+
+// alongDive takes up the last dive that failed: half of its steps, and then the roundings of the last point that it reached.
+func (t *tree) alongDive(integers []int32, _ float64) ([]domain.Change, int) {
+	steps := t.dived.steps[:len(t.dived.steps)/2]
+	changes, natural := t.rounded(t.dived.x, integers)
+	return slices.Concat(steps, changes), len(steps) + natural
 }
 
 // agreeingWithRelaxation keeps the best solution's values where the relaxed one agrees (RINS, by Danna, Rothberg and Le Pape).

@@ -128,10 +128,11 @@ func (t *tree) settle(n *node, round int) action {
 // split opens the children of the current node. The first goes next.
 func (t *tree) split(n *node, b branching) {
 	warm := t.save()
+	n.group = nil
 	for side := 1; side >= 0; side-- {
 		child := &node{
 			parent: n, depth: n.depth + 1, changes: b.sides[side].changes, warm: warm,
-			bound: max(n.bound, b.sides[side].bound), origin: b.sides[side].origin, failures: n.failures,
+			bound: max(n.bound, b.sides[side].bound), origin: b.sides[side].origin, failures: n.failures, group: b.sides[side].group,
 		}
 		child.origin.parentBound, child.tooDeep = n.bound, child.depth > t.deepest
 		t.open.add(child)

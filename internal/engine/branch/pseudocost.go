@@ -65,10 +65,10 @@ func (p *pseudoCosts) observe(o origin, status simplex.Status, objective float64
 	}
 }
 
-// gains estimates the rise of the bound below and above the value v of column j.
-func (p *pseudoCosts) gains(j int32, v float64) (down, up float64) {
+// gains estimates the rise of the bound below and above the value v of column j. Without a history, its cost is a hint.
+func (p *pseudoCosts) gains(j int32, v, cost float64) (down, up float64) {
 	fraction, typical := v-math.Floor(v), p.all.gain.or(1)
-	return fraction * p.of(j, false).gain.or(typical), (1 - fraction) * p.of(j, true).gain.or(typical)
+	return fraction * p.of(j, false).gain.or(max(typical, -cost/10)), (1 - fraction) * p.of(j, true).gain.or(max(typical, cost/10))
 }
 
 func (p *pseudoCosts) observeInferences(j int32, up bool, changes int) {

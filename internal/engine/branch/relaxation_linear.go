@@ -9,6 +9,8 @@ import (
 	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/branch/lifted"
 	"github.com/xmps/xmps/internal/engine/branch/tighten"
+	"github.com/xmps/xmps/internal/engine/certificate"
+	methods "github.com/xmps/xmps/internal/engine/linear"
 	"github.com/xmps/xmps/internal/engine/simplex"
 )
 
@@ -57,6 +59,7 @@ func (l *linear) build() {
 	l.lp = simplex.New(simplex.Problem{Cost: p.Cost, Lower: d.Lower, Upper: d.Upper, Rows: l.rows})
 	l.cuts, l.idle, l.all, l.pool, l.counted = nil, nil, slices.Clone(l.rows), new(cuts.Pool), 0
 	if l.tree.onlyIntegers() { // other threads must not wait for the end of a long solve
+		l.lp.Branching = true
 		l.lp.Monitor = func() bool {
 			l.count()
 			l.tree.yield()
@@ -72,6 +75,21 @@ func (l *linear) build() {
 	l.estimator.FindGates(l.rows)
 	if !l.tree.derived {
 		l.surround(l.tree.centre())
+	}
+}
+
+// warmUp gives a large first solve to whichever of the simplex and barrier methods is faster.
+func (l *linear) warmUp() {
+	const large = 2000 // rows
+	t := l.tree
+	if !t.onlyIntegers() || t.inner || t.hasty || len(l.all) < large || t.maxWork < 10*second {
+		return
+	}
+	p := l.program()
+	start := methods.FindStart(t.ctx, certificate.ByColumn(&p))
+	if t.now, t.iterations = t.now+simplexWork(int(start.Work)), t.iterations+start.Iterations; start.Basis != nil {
+		l.lp.SetBasis(start.Basis)
+		l.pivots += start.Iterations
 	}
 }
 
@@ -172,6 +190,7 @@ func (l *linear) solve(x []float64, root bool) (simplex.Status, float64) {
 	if l.lp == nil {
 		l.build()
 		defer func(began work) { l.firstSolve = l.tree.now - began }(l.tree.now)
+		l.warmUp()
 	}
 	rounds, patience := 5, 1
 	if root && !l.tree.inner {

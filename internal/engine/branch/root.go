@@ -19,6 +19,7 @@ type rootState struct {
 	rootPricing pricing
 	// The bounds that hold in the whole tree.
 	rootLower, rootUpper []float64
+	dived                *failedDive
 	locks                [][2]int32
 }
 
@@ -45,6 +46,9 @@ func (t *tree) prepareRoot(n *node) action {
 		t.seen = inf // so that the fixings are made
 		t.open.add(n)
 		return done
+	}
+	if optimal && t.undecided() {
+		t.findSymmetry(n)
 	}
 	t.grownFrom = t.now
 	return resolve

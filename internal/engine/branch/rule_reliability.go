@@ -30,7 +30,7 @@ func (t *tree) branchOnInteger(n *node, round int) action {
 			t.withoutSolve(n)
 			return done
 		}
-		down, up := t.costs.gains(j, t.x[j])
+		down, up := t.costs.gains(j, t.x[j], t.problem.Cost[j])
 		fraction := t.x[j] - math.Floor(t.x[j])
 		candidates[k] = candidate{j, t.score(j, down, up) * (1 + 0.01*fraction*(1-fraction)), [2]float64{-inf, -inf}}
 	}
@@ -41,7 +41,7 @@ func (t *tree) branchOnInteger(n *node, round int) action {
 	}
 	j, cutoff := best.column, t.cutoff()
 	from := math.Floor(t.x[j])
-	b := apart(j, from, from+1, false)
+	b := t.orbital(n, j, from)
 	for k, distance := range [...]float64{t.x[j] - from, from + 1 - t.x[j]} {
 		if best.bounds[1-k] >= cutoff {
 			if best.bounds[k] < cutoff && t.narrow(b.sides[k].changes...) {
@@ -73,6 +73,9 @@ func (t *tree) strongBranch(n *node, candidates []candidate) candidate {
 	patience, budget := 8, elapsed/2+100*millisecond
 	if t.inner {
 		patience, budget = 2, elapsed/5
+	}
+	if t.onlyIntegers() && t.linear.branching.gain.count > 4 && t.linear.branching.gain.or(1) < 0.01 {
+		budget /= 3 // the gap is too wide for branching to close, until there are better solutions
 	}
 	if all := t.costs.all; all.gain.count >= 20 && all.gain.or(0) <= 1e-7*math.Abs(n.bound) && all.closing.or(0) < 0.2 {
 		budget /= 8 // no branching has moved the bound yet, so there is little to learn

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/xmps/xmps/internal/engine/branch/domain"
+	"github.com/xmps/xmps/internal/engine/branch/symmetry"
 )
 
 // branchingRule splits or narrows the current node so as to rule out its relaxed solution, or passes.
@@ -22,6 +23,7 @@ type side struct {
 	changes []domain.Change
 	bound   float64
 	origin  origin
+	group   symmetry.Group
 }
 
 func either(first, second []domain.Change) branching {
@@ -50,7 +52,7 @@ func (t *tree) at(x []float64, j int32) float64 {
 // fractional lists the declared integers that are not whole in x.
 func (t *tree) fractional(x []float64) (columns []int32) {
 	for _, j := range t.problem.Declared {
-		if math.Abs(x[j]-math.Round(x[j])) > integrality {
+		if math.Abs(x[j]-math.RoundToEven(x[j])) > integrality { // which is one instruction, unlike Round
 			columns = append(columns, j)
 		}
 	}

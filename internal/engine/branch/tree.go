@@ -5,6 +5,7 @@ import (
 
 	"github.com/xmps/xmps/internal/engine/branch/domain"
 	"github.com/xmps/xmps/internal/engine/branch/lifted"
+	"github.com/xmps/xmps/internal/engine/branch/symmetry"
 	"github.com/xmps/xmps/internal/engine/simplex"
 	"github.com/xmps/xmps/model"
 )
@@ -16,6 +17,7 @@ type node struct {
 	changes []domain.Change
 	bound   float64
 	warm    *warmStart
+	group   symmetry.Group
 	// origin is the branching that made the node, from which pseudo-costs learn.
 	origin origin
 	// tooDeep marks a node so deep that the search may be following an integer to infinity.

@@ -19,7 +19,8 @@ const (
 	rowPrice, termPrice           = 5, 20 // of propagation without and with nonlinear terms
 	checkPrice                    = 3
 	buildPrice                    = 80
-	cutPrice                      = 7
+	symmetryPrice                 = 6
+	cutPrice                      = 9
 	factorPrice, entryPrice       = 9000, 115
 	precisePrice                  = 200
 	jumpPrice                     = 5

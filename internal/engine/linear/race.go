@@ -37,7 +37,11 @@ type outcome struct {
 // also wins if it reaches the optimum with less work. The rules count operations and read no clock, so the result is
 // the same in every run.
 func (r *run) race(ctx context.Context, p *presolve.Problem) (outcome, error) {
-	interior, lp := &interior{run: r, problem: p, rows: byRows(p)}, new(simplex.Solver)
+	return r.raceAgainst(ctx, &interior{run: r, problem: p, rows: byRows(p)})
+}
+
+func (r *run) raceAgainst(ctx context.Context, interior *interior) (outcome, error) {
+	p, lp := interior.problem, new(simplex.Solver)
 	r.spent = lp
 	if r.method != byBarrier {
 		if status, ended := r.pivot(ctx, lp, interior); ended {

@@ -214,25 +214,40 @@ func (s *Solver) price(d, cost []float64) {
 
 // pivotRow stores the row of B⁻¹ for slot p in rho, and its product with the matrix in alpha.
 func (s *Solver) pivotRow(p int32) {
-	s.lu.SolveRow(&s.rho, p)
-	s.alpha.Reset()
-	alpha, index, count, work := s.alpha.Value, s.alpha.Index[:len(s.alpha.Value)+1], 0, 0
-	for _, p := range s.rho.Index {
-		work += len(s.rows[s.lu.Row[p]])
+	if s.lu.SolveRow(&s.rho, p); len(s.asleep) > 0 {
+		s.multiply(s.live, s.awake)
+	} else {
+		s.multiply(s.rows, nil)
 	}
-	if 2*work > s.n {
+}
+
+// multiply stores in alpha the product of rho with rows that have only the given columns, or all if that is nil.
+func (s *Solver) multiply(rows [][]entry, columns []int32) {
+	s.alpha.Reset()
+	alpha, index, count, work, width := s.alpha.Value, s.alpha.Index[:len(s.alpha.Value)+1], 0, 0, s.n
+	for _, p := range s.rho.Index {
+		work += len(rows[s.lu.Row[p]])
+	}
+	if columns != nil {
+		width = len(columns)
+	}
+	if 2*work > width {
 		for _, p := range s.rho.Index {
-			lu.Subtract(alpha, -s.rho.Value[p], s.rows[s.lu.Row[p]])
+			lu.Subtract(alpha, -s.rho.Value[p], rows[s.lu.Row[p]])
 		}
-		for j, a := range alpha[:s.n] {
+		for _, j := range columns {
+			index[count] = j
+			count += nonzero(alpha[j])
+		}
+		for j, a := range alpha[:width-len(columns)] {
 			index[count] = int32(j)
 			count += nonzero(a)
 		}
-		work += s.n
+		work += width
 	} else {
 		for _, p := range s.rho.Index {
 			multiplier := s.rho.Value[p]
-			for _, e := range s.rows[s.lu.Row[p]] {
+			for _, e := range rows[s.lu.Row[p]] {
 				old := alpha[e.Index]
 				index[count] = e.Index
 				count += 1 - nonzero(old)
@@ -249,7 +264,7 @@ func (s *Solver) pivotRow(p int32) {
 		count++
 	}
 	s.alpha.Index = index[:count]
-	s.lu.Work += work + 4*count
+	s.lu.Work, s.rowWork = s.lu.Work+work+4*count, s.rowWork+work+4*count
 }
 
 // nonzero returns 1 or 0, without a branch.

@@ -64,6 +64,7 @@ func (s *Solver) phaseOne() Status {
 	}
 	status := s.dual()
 	s.lower, s.upper, s.cutoff = lower, upper, cutoff
+	s.wake()
 	s.unshift()
 	if status == Stopped {
 		s.locate()

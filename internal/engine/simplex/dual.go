@@ -66,6 +66,9 @@ func (s *Solver) iterate(careful bool) Status {
 		if s.worn() {
 			s.refresh()
 		}
+		if careful {
+			s.sleepIfDue()
+		}
 	}
 }
 
@@ -155,7 +158,7 @@ func (s *Solver) dualPivot(p int32) Status {
 		q, flips = s.enteringColumn(breach, 1e-10)
 	}
 	if q >= 0 {
-		s.pivotColumn(q)
+		s.pivotColumnAndTau(q)
 	}
 	if q < 0 || !s.agree(p, q) {
 		s.recoverRow(p, math.Abs(breach))
@@ -186,19 +189,25 @@ func (s *Solver) recoverRow(p int32, breach float64) {
 	}
 }
 
-// stepPrimal moves variable q, and keeps the squared norms of the rows of B⁻¹ (Forrest and Goldfarb).
-func (s *Solver) stepPrimal(p int32, q int, step float64) {
-	const least = 1e-4
-	tau, norm := &s.tau, 0.0
+// pivotColumnAndTau is pivotColumn that also stores B⁻¹ times rho in tau.
+func (s *Solver) pivotColumnAndTau(q int) {
+	tau := &s.tau
 	tau.Reset()
 	tau.Index = append(tau.Index, s.rho.Index...)
 	for _, i := range s.rho.Index {
 		tau.Value[i] = s.rho.Value[i]
-		norm += tau.Value[i] * tau.Value[i]
 	}
-	inverse := 1 / s.column.Value[p]
-	if len(s.column.Index) > 1 {
-		s.lu.Solve(tau, false)
+	s.column.Reset()
+	s.addColumn(&s.column, q, 1)
+	s.lu.SolvePair(&s.column, tau)
+}
+
+// stepPrimal moves variable q, and keeps the squared norms of the rows of B⁻¹ (Forrest and Goldfarb).
+func (s *Solver) stepPrimal(p int32, q int, step float64) {
+	const least = 1e-4
+	tau, norm, inverse := &s.tau, 0.0, 1/s.column.Value[p]
+	for _, i := range s.rho.Index {
+		norm += s.rho.Value[i] * s.rho.Value[i]
 	}
 	for _, i := range s.column.Index {
 		b, a := &s.slots[i], s.column.Value[i]
@@ -233,6 +242,9 @@ func (s *Solver) flip(flips []candidate) {
 // provesInfeasible reports whether the pivot row, which is a combination of the rows
 // whatever the errors of the factors, cannot be 0 within the bounds. If so it keeps the ray.
 func (s *Solver) provesInfeasible(breach float64) bool {
+	if len(s.asleep) > 0 {
+		s.multiply(s.rows, nil)
+	}
 	sign := math.Copysign(1, breach)
 	var most, size, largest float64
 	for _, i := range s.rho.Index {

@@ -87,6 +87,8 @@ type Solver struct {
 	Iterations int
 	// Monitor, if not nil, is called every few pivots, and stops the solve by returning false.
 	Monitor func() bool
+	// Branching tunes the solver for a search that fixes many variables. It is then only for solves and [Solver.Tableau].
+	Branching bool
 
 	n, m       int
 	rows, cols [][]entry
@@ -118,6 +120,7 @@ type Solver struct {
 	descent   []float64 // a scaled direction of the variables that proves unboundedness
 	rng       rand.PCG
 	workspace
+	dormitory
 }
 
 const eitherWay = 2
@@ -250,6 +253,9 @@ func (s *Solver) AddRows(rows ...Row) {
 }
 
 func (s *Solver) addRows(rows []Row, block []entry) {
+	if len(rows) > 0 {
+		s.wake()
+	}
 	s.insertVariables(s.n+s.m, len(rows))
 	for _, row := range rows {
 		scale, i, entries := rowScale(row, s.scale), int32(s.m), block[:0]
@@ -305,6 +311,7 @@ func (s *Solver) RemoveRows(first int, drop func(i int) bool) {
 	if skip < 0 {
 		return
 	}
+	s.wake()
 	first, dropped = first+skip, dropped[skip:]
 	for _, row := range s.rows[first:] {
 		for _, e := range row {

@@ -80,6 +80,7 @@ func (s *Solver) patience() int { return 100_000 + 100*(s.n+s.m) }
 func (s *Solver) prepare(ctx context.Context, iterations int, cutoff float64) bool {
 	s.limit(ctx, iterations, cutoff)
 	s.unshift()
+	s.wakeIfNeeded()
 	s.warm, s.moved = false, s.moved[:0]
 	if len(s.alpha.Value) != s.n+s.m || s.alpha.Index == nil {
 		s.alpha.Resize(s.n + s.m)

@@ -11,12 +11,16 @@ import (
 // Estimate is a quick [Solver.SolveWithin] for dives and strong branching, after a solve since which only bounds
 // have changed. It carries that solve's point along, and checks nothing at the end, so its result proves nothing.
 func (s *Solver) Estimate(ctx context.Context, iterations int, cutoff float64) Status {
-	if !s.warm || !s.factored {
+	if s.wakeIfNeeded(); !s.warm || !s.factored {
 		return s.SolveWithin(ctx, iterations, cutoff)
 	}
 	s.limit(ctx, iterations, cutoff)
 	if slices.ContainsFunc(s.moved, func(k int32) bool { return s.crossed(int(k)) }) {
 		return Infeasible
+	}
+	const brief = 100 // pivots, after which the bounds will be taken back
+	if iterations > brief {
+		s.sleepIfDue()
 	}
 	s.follow()
 	status := s.iterate(false)
@@ -78,9 +82,10 @@ func (s *Solver) changing() [6][]float64 {
 // Save stores the present basis in dst.
 func (s *Solver) Save(dst *Checkpoint) {
 	const mostUpdates = 15 // that each solve from here would have to go through
-	if s.warm && s.factored && s.lu.Updates > mostUpdates {
+	if s.warm && s.factored && (s.lu.Updates > mostUpdates || !s.priced) {
 		s.refresh()
 	}
+	s.sleepIfDue()
 	dst.state, dst.move = append(dst.state[:0], s.state...), append(dst.move[:0], s.move...)
 	dst.basic, dst.moved = append(dst.basic[:0], s.basic...), append(dst.moved[:0], s.moved...)
 	for k, v := range s.changing() {

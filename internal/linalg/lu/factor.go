@@ -35,6 +35,7 @@ func (f *Factors) Factor(m int, units []int32, cols [][]Entry, chosen []int32, s
 	for _, i := range units {
 		f.accept(i, -1, -1, 0)
 	}
+	f.units = len(units)
 	f.count()
 	f.peelColumns()
 	f.peelRows()

@@ -6,7 +6,11 @@
 // leaving column, and opens a new one at the end for the entering column.
 package lu
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
 
 // denseFrom is the expected share of nonzeros from which marking them costs more than it saves.
 const denseFrom = 0.15
@@ -25,6 +29,7 @@ type Factors struct {
 	lCols, lRows lists
 	uCols, uRows lists // without the diagonal
 	firstL       int   // the first slot with entries in its column of L
+	units        int   // the slots before this one have the unit columns that were given
 	inverse      []float64
 	etas         lists
 	retired      []int32 // by each update
@@ -71,16 +76,10 @@ func (f *Factors) solveDense(v *Vector, entering bool) {
 		x[m+u], x[p] = x[p]-Dot(x, f.etas.at(u)), 0
 	}
 	if entering {
-		spike := f.spike[:0]
-		for k, t := range x {
-			if significant(t) {
-				spike = append(spike, Entry{int32(k), t})
-			}
-		}
-		f.spike = spike
+		f.keepDenseSpike(x)
 	}
 	index := v.Index[:0]
-	for k := len(x) - 1; k >= 0; k-- {
+	for k := len(x) - 1; k >= f.units; k-- {
 		t := x[k]
 		if !significant(t) {
 			x[k] = 0
@@ -92,8 +91,77 @@ func (f *Factors) solveDense(v *Vector, entering bool) {
 		Subtract(x, t, column)
 		work += len(column)
 	}
-	v.Index = index
+	v.Index = listed(index, x[:f.units], -1)
 	f.Work += work + len(x)
+}
+
+func (f *Factors) keepDenseSpike(x []float64) {
+	spike, count := slices.Grow(f.spike[:0], len(x))[:len(x)], 0
+	for k, t := range x {
+		spike[count] = Entry{int32(k), t}
+		count += int(significance(t))
+	}
+	f.spike = spike[:count]
+}
+
+// listed multiplies x by a sign, clears its noise, and appends the places of the rest to index. It has no branch to mispredict.
+func listed(index []int32, x []float64, sign float64) []int32 {
+	count := len(index)
+	index = slices.Grow(index, len(x))[:count+len(x)]
+	for k := len(x) - 1; k >= 0; k-- {
+		keep := significance(x[k])
+		x[k], index[count] = math.Float64frombits(math.Float64bits(sign*x[k])&-keep), int32(k)
+		count += int(keep)
+	}
+	return index[:count]
+}
+
+// SolvePair is Solve for an entering column and another vector. Where both are dense, it reads the factors once.
+// The second one is needed only in the first one's places.
+func (f *Factors) SolvePair(v, w *Vector) {
+	if len(f.Row) > 64 && (v.density <= denseFrom || w.density <= denseFrom) {
+		if f.Solve(v, true); len(v.Index) > 1 {
+			f.Solve(w, false)
+		}
+		return
+	}
+	x, m, work := v.Value[:len(f.inverse)], len(f.Row), 0
+	y := w.Value[:len(x)]
+	for k := f.firstL; k < m; k++ {
+		if t, u := x[k], y[k]; significance(t)|significance(u) != 0 {
+			work += subtractPair(x, y, t, u, f.lCols.at(k))
+		}
+	}
+	for u, p := range f.retired {
+		s, t := x[p], y[p]
+		for _, e := range f.etas.at(u) {
+			s, t = s-e.Value*x[e.Index], t-e.Value*y[e.Index]
+		}
+		x[m+u], y[m+u], x[p], y[p] = s, t, 0, 0
+	}
+	f.keepDenseSpike(x)
+	for k := len(x) - 1; k >= f.units; k-- {
+		t, u := x[k], y[k]
+		if significance(t)|significance(u) == 0 {
+			continue
+		}
+		t, u = math.Float64frombits(math.Float64bits(t)&-significance(t))*f.inverse[k], u*f.inverse[k]
+		x[k], y[k] = -t, -u
+		work += subtractPair(x, y, t, u, f.uCols.at(k))
+	}
+	v.Index, w.Index = listed(v.Index[:0], x, -1), listed(w.Index[:0], y, -1)
+	f.Work += 3*(work+len(x)+len(f.etas.entries))/2 + 3*f.Updates
+	f.note(v)
+	f.note(w)
+}
+
+func subtractPair(x, y []float64, t, u float64, entries []Entry) int {
+	y = y[:len(x)]
+	for _, e := range entries {
+		x[e.Index] -= t * e.Value
+		y[e.Index] -= u * e.Value
+	}
+	return len(entries)
 }
 
 func (f *Factors) solveSparse(v *Vector, entering bool) {
@@ -197,7 +265,7 @@ func (f *Factors) transposedDense(v *Vector, first int) {
 		}
 	}
 	index := v.Index[:0]
-	for k := m - 1; k >= 0; k-- {
+	for k := m - 1; k >= f.firstL; k-- {
 		t := x[k]
 		if !significant(t) {
 			x[k] = 0
@@ -208,7 +276,7 @@ func (f *Factors) transposedDense(v *Vector, first int) {
 		Subtract(x, t, entries)
 		work += len(entries)
 	}
-	v.Index, f.row = index, row
+	v.Index, f.row = listed(index, x[:f.firstL], 1), row
 	f.Work += work + len(x)
 }
 
@@ -311,5 +379,6 @@ func (f *Factors) Copy(g *Factors) {
 		l.spans, l.entries = append(l.spans[:0], from[k].spans...), append(l.entries[:0], from[k].entries...)
 		f.Work += (len(l.spans) + len(l.entries)) / 2
 	}
+	f.units = g.units
 	f.Updates, f.firstL, f.factorWork, f.overhead, f.spikes = g.Updates, g.firstL, g.factorWork, g.overhead, g.spikes
 }

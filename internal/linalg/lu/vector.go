@@ -79,6 +79,11 @@ func significant(x float64) bool {
 	return math.Float64bits(x)<<1 > math.Float64bits(Negligible)<<1
 }
 
+// significance is significant as 1 or 0.
+func significance(x float64) uint64 {
+	return (math.Float64bits(Negligible) - math.Float64bits(x)&^(1<<63)) >> 63
+}
+
 // bitset marks the places where a vector may be nonzero.
 type bitset []uint64
 

@@ -37,7 +37,7 @@ type consequence struct {
 // decides. It returns the other consequences as rows, and gives up when that stops paying.
 func probe(ctx context.Context, p *lifted.Problem, d *domain.Domain) (implied []simplex.Row, feasible bool) {
 	r := prober{Problem: p, d: d, place: make([]int32, len(p.Cost)), tied: make([]bool, len(p.Cost))}
-	limit, due := d.Work+mostWork, d.Work+patience+10*d.Size()
+	limit, due := d.Work+mostWork, d.Work+patience/2+3*d.Size()
 	locks, order := p.Locks(), slices.Clone(p.Declared) // the binaries in most rows go first
 	slices.SortStableFunc(order, func(a, b int32) int { return int(locks[b][0] + locks[b][1] - locks[a][0] - locks[a][1]) })
 	for _, z := range order {
