@@ -1764,264 +1764,791 @@ TEXT ·sumAVX2(SB), NOSPLIT, $64-65
 	VBROADCASTSD constants<>+0(SB), Y4
 	VBROADCASTSD constants<>+0(SB), Y5
 	VBROADCASTSD constants<>+0(SB), Y6
+	VBROADCASTSD constants<>+0(SB), Y7
+	VBROADCASTSD constants<>+0(SB), Y8
 	IMULQ        $Step__size, DI
 	ADDQ         SI, DI
 	CMPQ         SI, DI
-	JCC          finish55
+	JCC          finish56
+	SUBQ         $const_Width, BX
 	PCALIGN      $0x40
 
 fetch54:
-	MOVWLZX      Step_Kind+0(SI), R9
-	MOVL         Step_Base+0(SI), R10
-	MOVL         Step_Coefs+0(SI), R11
+	MOVL         Step_Kind+0(SI), R11
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	CMPL         R11, $const_LoadRun
+	JNE          other57
+	VMOVUPD      (CX)(R9*8), Y7
+	VMOVUPD      32(CX)(R9*8), Y8
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
+	VMULPD       Y9, Y7, Y7
+	VANDNPD      Y7, Y11, Y7
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      32(AX)(R10*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y9
+	VPCMPEQQ     Y9, Y7, Y9
+	VMULPD       Y7, Y8, Y7
+	VANDNPD      Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
 	CMPL         R9, $const_Store
-	JCC          ending58
-	CMPL         R9, $const_LoadRun
-	JNE          gathered56
-	VMOVUPD      (CX)(R10*8), Y7
-	VMOVUPD      32(CX)(R10*8), Y8
-	MOVWLZX      Step_Pairing+0(SI), R9
-	CMPL         R9, $const_Factor
-	JCC          paired60
-	VMOVUPD      (AX)(R11*8), Y9
-	VBROADCASTSD constants<>+0(SB), Y10
-	VPCMPEQQ     Y10, Y9, Y10
-	VMULPD       Y9, Y7, Y7
-	VANDNPD      Y7, Y10, Y7
-	VADDPD       Y7, Y0, Y0
-	VMOVUPD      32(AX)(R11*8), Y7
-	VBROADCASTSD constants<>+0(SB), Y9
-	VPCMPEQQ     Y9, Y7, Y9
-	VMULPD       Y7, Y8, Y7
-	VANDNPD      Y7, Y9, Y7
-	VADDPD       Y7, Y1, Y1
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
 	ADDQ         $Step__size, SI
 	CMPQ         SI, DI
-	JCS          fetch54
-	JMP          finish55
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
 
-paired60:
-	JEQ          keep61
-	VMULPD       Y4, Y7, Y7
-	VMULPD       Y5, Y8, Y8
-	VMOVUPD      (AX)(R11*8), Y9
-	VBROADCASTSD constants<>+0(SB), Y10
-	VPCMPEQQ     Y10, Y9, Y10
-	VMULPD       Y9, Y7, Y7
-	VANDNPD      Y7, Y10, Y7
-	VADDPD       Y7, Y0, Y0
-	VMOVUPD      32(AX)(R11*8), Y7
-	VBROADCASTSD constants<>+0(SB), Y9
-	VPCMPEQQ     Y9, Y7, Y9
-	VMULPD       Y7, Y8, Y7
-	VANDNPD      Y7, Y9, Y7
-	VADDPD       Y7, Y1, Y1
-	ADDQ         $Step__size, SI
-	CMPQ         SI, DI
-	JCS          fetch54
-	JMP          finish55
-
-keep61:
-	VMOVAPD Y7, Y4
-	VMOVAPD Y8, Y5
+constants58:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch54
-	JMP     finish55
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants58
 
-gathered56:
-	CMPL         R9, $const_LoadSame
-	JEQ          same57
-	MOVL         Step_Offsets+0(SI), R9
-	LEAQ         (CX)(R10*8), R10
-	MOVQ         (R8)(R9*4), R13
+other57:
+	CMPL         R11, $const_LoadWindow
+	JNE          other59
+	LEAQ         (CX)(R9*8), R9
+	MOVL         Step_Offsets+0(SI), R11
+	MOVQ         (R8)(R11*4), R13
 	MOVL         R13, R12
 	SHRQ         $0x20, R13
-	VMOVSD       (R10)(R12*8), X11
-	VMOVHPD      (R10)(R13*8), X11, X11
-	MOVQ         8(R8)(R9*4), R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         8(R8)(R11*4), R13
 	MOVL         R13, R12
 	SHRQ         $0x20, R13
-	VMOVSD       (R10)(R12*8), X7
-	VMOVHPD      (R10)(R13*8), X7, X7
-	VINSERTF128  $0x01, X7, Y11, Y7
-	MOVQ         16(R8)(R9*4), R13
+	VMOVSD       (R9)(R12*8), X7
+	VMOVHPD      (R9)(R13*8), X7, X7
+	VINSERTF128  $0x01, X7, Y10, Y7
+	MOVQ         16(R8)(R11*4), R13
 	MOVL         R13, R12
 	SHRQ         $0x20, R13
-	VMOVSD       (R10)(R12*8), X11
-	VMOVHPD      (R10)(R13*8), X11, X11
-	MOVQ         24(R8)(R9*4), R12
-	MOVL         R12, R9
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         24(R8)(R11*4), R12
+	MOVL         R12, R11
 	SHRQ         $0x20, R12
-	VMOVSD       (R10)(R9*8), X8
-	VMOVHPD      (R10)(R12*8), X8, X8
-	VINSERTF128  $0x01, X8, Y11, Y8
-	MOVWLZX      Step_Pairing+0(SI), R9
-	CMPL         R9, $const_Factor
-	JCC          paired62
-	VMOVUPD      (AX)(R11*8), Y9
-	VBROADCASTSD constants<>+0(SB), Y10
-	VPCMPEQQ     Y10, Y9, Y10
+	VMOVSD       (R9)(R11*8), X8
+	VMOVHPD      (R9)(R12*8), X8, X8
+	VINSERTF128  $0x01, X8, Y10, Y8
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
 	VMULPD       Y9, Y7, Y7
-	VANDNPD      Y7, Y10, Y7
+	VANDNPD      Y7, Y11, Y7
 	VADDPD       Y7, Y0, Y0
-	VMOVUPD      32(AX)(R11*8), Y7
+	VMOVUPD      32(AX)(R10*8), Y7
 	VBROADCASTSD constants<>+0(SB), Y9
 	VPCMPEQQ     Y9, Y7, Y9
 	VMULPD       Y7, Y8, Y7
 	VANDNPD      Y7, Y9, Y7
 	VADDPD       Y7, Y1, Y1
 	ADDQ         $Step__size, SI
-	CMPQ         SI, DI
-	JCS          fetch54
-	JMP          finish55
-
-paired62:
-	JEQ          keep63
-	VMULPD       Y4, Y7, Y7
-	VMULPD       Y5, Y8, Y8
-	VMOVUPD      (AX)(R11*8), Y9
-	VBROADCASTSD constants<>+0(SB), Y10
-	VPCMPEQQ     Y10, Y9, Y10
-	VMULPD       Y9, Y7, Y7
-	VANDNPD      Y7, Y10, Y7
-	VADDPD       Y7, Y0, Y0
-	VMOVUPD      32(AX)(R11*8), Y7
-	VBROADCASTSD constants<>+0(SB), Y9
-	VPCMPEQQ     Y9, Y7, Y9
-	VMULPD       Y7, Y8, Y7
-	VANDNPD      Y7, Y9, Y7
-	VADDPD       Y7, Y1, Y1
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
 	ADDQ         $Step__size, SI
 	CMPQ         SI, DI
-	JCS          fetch54
-	JMP          finish55
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
 
-keep63:
-	VMOVAPD Y7, Y4
-	VMOVAPD Y8, Y5
+constants60:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch54
-	JMP     finish55
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants60
 
-same57:
-	VBROADCASTSD (CX)(R10*8), Y7
-	MOVWLZX      Step_Pairing+0(SI), R9
-	CMPL         R9, $const_Factor
-	JCC          paired64
-	VMOVUPD      (AX)(R11*8), Y8
+other59:
+	CMPL         R11, $const_LoadAny
+	JNE          other61
+	LEAQ         (CX)(R9*8), R9
+	MOVL         Step_Offsets+0(SI), R11
+	MOVQ         (R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         8(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X7
+	VMOVHPD      (R9)(R13*8), X7, X7
+	VINSERTF128  $0x01, X7, Y10, Y7
+	MOVQ         16(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         24(R8)(R11*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	VMOVSD       (R9)(R11*8), X8
+	VMOVHPD      (R9)(R12*8), X8, X8
+	VINSERTF128  $0x01, X8, Y10, Y8
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
+	VMULPD       Y9, Y7, Y7
+	VANDNPD      Y7, Y11, Y7
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      32(AX)(R10*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y9
+	VPCMPEQQ     Y9, Y7, Y9
+	VMULPD       Y7, Y8, Y7
+	VANDNPD      Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+
+constants62:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants62
+
+other61:
+	CMPL         R11, $const_LoadSame
+	JNE          other63
+	VBROADCASTSD (CX)(R9*8), Y7
+	VMOVUPD      (AX)(R10*8), Y8
 	VBROADCASTSD constants<>+0(SB), Y9
 	VPCMPEQQ     Y9, Y8, Y9
 	VMULPD       Y8, Y7, Y8
 	VANDNPD      Y8, Y9, Y8
 	VADDPD       Y8, Y0, Y0
-	VMOVUPD      32(AX)(R11*8), Y8
+	VMOVUPD      32(AX)(R10*8), Y8
 	VBROADCASTSD constants<>+0(SB), Y9
 	VPCMPEQQ     Y9, Y8, Y9
 	VMULPD       Y8, Y7, Y7
 	VANDNPD      Y7, Y9, Y7
 	VADDPD       Y7, Y1, Y1
 	ADDQ         $Step__size, SI
-	CMPQ         SI, DI
-	JCS          fetch54
-	JMP          finish55
-
-paired64:
-	JEQ          keep65
-	VMULPD       Y4, Y7, Y8
-	VMULPD       Y5, Y7, Y7
-	VMOVUPD      (AX)(R11*8), Y9
-	VBROADCASTSD constants<>+0(SB), Y10
-	VPCMPEQQ     Y10, Y9, Y10
-	VMULPD       Y9, Y8, Y8
-	VANDNPD      Y8, Y10, Y8
-	VADDPD       Y8, Y0, Y0
-	VMOVUPD      32(AX)(R11*8), Y8
-	VBROADCASTSD constants<>+0(SB), Y9
-	VPCMPEQQ     Y9, Y8, Y9
-	VMULPD       Y8, Y7, Y7
-	VANDNPD      Y7, Y9, Y7
-	VADDPD       Y7, Y1, Y1
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
 	ADDQ         $Step__size, SI
 	CMPQ         SI, DI
-	JCS          fetch54
-	JMP          finish55
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
 
-keep65:
-	VMOVAPD Y7, Y4
-	VMOVAPD Y7, Y5
+constants64:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch54
-	JMP     finish55
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants64
 
-ending58:
-	JNE     fold59
-	VADDPD  Y2, Y0, Y0
-	VADDPD  (AX)(R11*8), Y0, Y7
-	VSUBPD  Y7, Y7, Y0
-	VORPD   Y0, Y6, Y6
-	VADDPD  Y3, Y1, Y0
-	VADDPD  32(AX)(R11*8), Y0, Y8
-	VSUBPD  Y8, Y8, Y0
-	VORPD   Y0, Y6, Y6
+other63:
+	CMPL    R11, $const_Store
+	JNE     paired65
+	VADDPD  Y0, Y2, Y2
+	VADDPD  (AX)(R10*8), Y2, Y7
+	VADDPD  Y1, Y3, Y3
+	VADDPD  32(AX)(R10*8), Y3, Y8
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
-	MOVQ    BX, R9
-	SUBQ    R10, R9
-	CMPQ    R9, $0x08
-	JLT     partial66
-	VMOVUPD Y7, (DX)(R10*8)
-	VMOVUPD Y8, 32(DX)(R10*8)
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch54
-	JMP     finish55
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
 
-partial66:
-	VMOVUPD Y7, (SP)
-	VMOVUPD Y8, 32(SP)
-	LEAQ    (DX)(R10*8), R10
+constants66:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants66
 
-copy67:
-	MOVQ -8(SP)(R9*8), R11
-	MOVQ R11, -8(R10)(R9*8)
-	DECQ R9
-	JGT  copy67
-	ADDQ $Step__size, SI
-	CMPQ SI, DI
-	JCS  fetch54
-	JMP  finish55
+paired65:
+	MOVWLZX      Step_Kind+0(SI), R11
+	CMPL         R11, $const_LoadRun
+	JNE          other67
+	VMOVUPD      (CX)(R9*8), Y7
+	VMOVUPD      32(CX)(R9*8), Y8
+	MOVWLZX      Step_Pairing+0(SI), R9
+	CMPL         R9, $const_Factor
+	JEQ          keep68
+	VMULPD       Y4, Y7, Y7
+	VMULPD       Y5, Y8, Y8
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
+	VMULPD       Y9, Y7, Y7
+	VANDNPD      Y7, Y11, Y7
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      32(AX)(R10*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y9
+	VPCMPEQQ     Y9, Y7, Y9
+	VMULPD       Y7, Y8, Y7
+	VANDNPD      Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
 
-fold59:
+constants69:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants69
+
+keep68:
+	VMOVAPD Y7, Y4
+	VMOVAPD Y8, Y5
+	ADDQ    $Step__size, SI
+	JMP     fetch54
+
+other67:
+	CMPL         R11, $const_LoadWindow
+	JNE          other70
+	LEAQ         (CX)(R9*8), R9
+	MOVL         Step_Offsets+0(SI), R11
+	MOVQ         (R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         8(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X7
+	VMOVHPD      (R9)(R13*8), X7, X7
+	VINSERTF128  $0x01, X7, Y10, Y7
+	MOVQ         16(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         24(R8)(R11*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	VMOVSD       (R9)(R11*8), X8
+	VMOVHPD      (R9)(R12*8), X8, X8
+	VINSERTF128  $0x01, X8, Y10, Y8
+	MOVWLZX      Step_Pairing+0(SI), R9
+	CMPL         R9, $const_Factor
+	JEQ          keep71
+	VMULPD       Y4, Y7, Y7
+	VMULPD       Y5, Y8, Y8
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
+	VMULPD       Y9, Y7, Y7
+	VANDNPD      Y7, Y11, Y7
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      32(AX)(R10*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y9
+	VPCMPEQQ     Y9, Y7, Y9
+	VMULPD       Y7, Y8, Y7
+	VANDNPD      Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+
+constants72:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants72
+
+keep71:
+	VMOVAPD Y7, Y4
+	VMOVAPD Y8, Y5
+	ADDQ    $Step__size, SI
+	JMP     fetch54
+
+other70:
+	CMPL         R11, $const_LoadAny
+	JNE          other73
+	LEAQ         (CX)(R9*8), R9
+	MOVL         Step_Offsets+0(SI), R11
+	MOVQ         (R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         8(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X7
+	VMOVHPD      (R9)(R13*8), X7, X7
+	VINSERTF128  $0x01, X7, Y10, Y7
+	MOVQ         16(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X10
+	VMOVHPD      (R9)(R13*8), X10, X10
+	MOVQ         24(R8)(R11*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	VMOVSD       (R9)(R11*8), X8
+	VMOVHPD      (R9)(R12*8), X8, X8
+	VINSERTF128  $0x01, X8, Y10, Y8
+	MOVWLZX      Step_Pairing+0(SI), R9
+	CMPL         R9, $const_Factor
+	JEQ          keep74
+	VMULPD       Y4, Y7, Y7
+	VMULPD       Y5, Y8, Y8
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
+	VMULPD       Y9, Y7, Y7
+	VANDNPD      Y7, Y11, Y7
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      32(AX)(R10*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y9
+	VPCMPEQQ     Y9, Y7, Y9
+	VMULPD       Y7, Y8, Y7
+	VANDNPD      Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+
+constants75:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants75
+
+keep74:
+	VMOVAPD Y7, Y4
+	VMOVAPD Y8, Y5
+	ADDQ    $Step__size, SI
+	JMP     fetch54
+
+other73:
+	CMPL         R11, $const_LoadSame
+	JNE          other76
+	VBROADCASTSD (CX)(R9*8), Y7
+	MOVWLZX      Step_Pairing+0(SI), R9
+	CMPL         R9, $const_Factor
+	JEQ          keep77
+	VMULPD       Y4, Y7, Y8
+	VMULPD       Y5, Y7, Y7
+	VMOVUPD      (AX)(R10*8), Y9
+	VBROADCASTSD constants<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y9, Y11
+	VMULPD       Y9, Y8, Y8
+	VANDNPD      Y8, Y11, Y8
+	VADDPD       Y8, Y0, Y0
+	VMOVUPD      32(AX)(R10*8), Y8
+	VBROADCASTSD constants<>+0(SB), Y9
+	VPCMPEQQ     Y9, Y8, Y9
+	VMULPD       Y8, Y7, Y7
+	VANDNPD      Y7, Y9, Y7
+	VADDPD       Y7, Y1, Y1
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Y0, Y2, Y2
+	VADDPD       (AX)(R10*8), Y2, Y7
+	VADDPD       Y1, Y3, Y3
+	VADDPD       32(AX)(R10*8), Y3, Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y7, Y7, Y9
+	VORPD        Y9, Y6, Y6
+	VSUBPD       Y8, Y8, Y9
+	VORPD        Y9, Y6, Y6
+	CMPQ         R9, BX
+	JGT          partial55
+	VMOVUPD      Y7, (DX)(R9*8)
+	VMOVUPD      Y8, 32(DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish56
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch54
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+
+constants78:
+	VADDPD  (AX)(R10*8), Y0, Y7
+	VADDPD  32(AX)(R10*8), Y1, Y8
+	VSUBPD  Y7, Y7, Y9
+	VORPD   Y9, Y6, Y6
+	VSUBPD  Y8, Y8, Y9
+	VORPD   Y9, Y6, Y6
+	CMPQ    R9, BX
+	JGT     partial55
+	VMOVUPD Y7, (DX)(R9*8)
+	VMOVUPD Y8, 32(DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish56
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch54
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants78
+
+keep77:
+	VMOVAPD Y7, Y4
+	VMOVAPD Y7, Y5
+	ADDQ    $Step__size, SI
+	JMP     fetch54
+
+other76:
 	VADDPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDSD       X1, X0, X0
 	VBROADCASTSD X0, Y0
-	VANDPD       (AX)(R11*8), Y0, Y1
+	VANDPD       (AX)(R10*8), Y0, Y1
 	VORPD        Y1, Y2, Y2
-	VANDPD       32(AX)(R11*8), Y0, Y0
+	VANDPD       32(AX)(R10*8), Y0, Y0
 	VORPD        Y0, Y3, Y3
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	ADDQ         $Step__size, SI
-	CMPQ         SI, DI
-	JCS          fetch54
+	JMP          fetch54
 
-finish55:
+partial55:
+	LEAQ    8(BX), R11
+	SUBQ    R9, R11
+	VMOVUPD Y7, (SP)
+	VMOVUPD Y8, 32(SP)
+	LEAQ    (DX)(R9*8), R9
+
+copy79:
+	MOVQ -8(SP)(R11*8), R10
+	MOVQ R10, -8(R9)(R11*8)
+	DECQ R11
+	JGT  copy79
+	ADDQ $Step__size, SI
+	CMPQ SI, DI
+	JCS  fetch54
+
+finish56:
 	MOVB      $0x00, AL
 	VCMPPD    $0x00, Y6, Y6, Y0
 	VMOVMSKPD Y0, CX
 	CMPL      CX, $0x0f
-	JNE       report68
+	JNE       report80
 	MOVB      $0x01, AL
 
-report68:
+report80:
 	MOVB AL, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -2037,9 +2564,9 @@ TEXT ·updateAVX2(SB), NOSPLIT, $0-57
 	VBROADCASTSD constants<>+0(SB), Y0
 	PCALIGN      $0x40
 
-fetch69:
+fetch81:
 	DECQ         BX
-	JLT          finish70
+	JLT          finish82
 	MOVL         Update_At+0(DX), SI
 	MOVL         Update_From+0(DX), DI
 	MOVL         Update_N+0(DX), R8
@@ -2051,9 +2578,9 @@ fetch69:
 	LEAQ         (AX)(DI*8), DI
 	ADDQ         $Update__size, DX
 
-whole71:
+whole83:
 	CMPQ    R8, $0x04
-	JLT     rest72
+	JLT     rest84
 	VMULPD  (DI), Y1, Y2
 	VADDPD  (SI), Y2, Y2
 	VMOVUPD Y2, (SI)
@@ -2062,28 +2589,28 @@ whole71:
 	ADDQ    $0x20, DI
 	ADDQ    $0x20, SI
 	SUBQ    $0x04, R8
-	JMP     whole71
+	JMP     whole83
 
-rest72:
+rest84:
 	DECQ   R8
-	JLT    fetch69
+	JLT    fetch81
 	VMOVSD (DI)(R8*8), X3
 	VMULSD X1, X3, X3
 	VADDSD (SI)(R8*8), X3, X3
 	VMOVSD X3, (SI)(R8*8)
 	VSUBPD Y3, Y3, Y2
 	VORPD  Y2, Y0, Y0
-	JMP    rest72
+	JMP    rest84
 
-finish70:
+finish82:
 	MOVB      $0x00, AL
 	VCMPPD    $0x00, Y0, Y0, Y0
 	VMOVMSKPD Y0, CX
 	CMPL      CX, $0x0f
-	JNE       report73
+	JNE       report85
 	MOVB      $0x01, AL
 
-report73:
+report85:
 	MOVB AL, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -2110,30 +2637,30 @@ TEXT ·runAVX512(SB), NOSPLIT, $40-64
 	LEAQ (BX)(DX*4), BX
 	MOVQ BX, 32(SP)
 	XORL BX, BX
-	JMP  fetch76
+	JMP  fetch88
 
-next74:
+next86:
 	ADDQ    $Instr__size, CX
 	INCQ    BX
 	PCALIGN $0x40
 
-fetch76:
+fetch88:
 	MOVQ    code_len+16(FP), DX
 	CMPQ    BX, DX
-	JGE     stop75
+	JGE     stop87
 	MOVBLZX Instr_Op+0(CX), SI
 	MOVWQZX Instr_N+0(CX), DX
 	MOVQ    lanes+40(FP), DI
 	TESTQ   DX, DX
 	CMOVQEQ DI, DX
 	CMPL    SI, $const_Copy
-	JCC     fromCopy77
+	JCC     fromCopy89
 	CMPL    SI, $const_Triples
-	JCC     fromTriples78
+	JCC     fromTriples90
 	CMPL    SI, $const_Add
-	JCC     fromAdd79
+	JCC     fromAdd91
 	CMPL    SI, $const_Mul
-	JCC     fromMul80
+	JCC     fromMul92
 
 	// MulAdd
 	MOVL Instr_D+0(CX), SI
@@ -2154,17 +2681,17 @@ fetch76:
 	ADDQ (SP)(R10*8), R9
 	XORL R10, R10
 
-loop81:
+loop93:
 	VMOVUPD (DI)(R10*8), Z0
 	VMULPD  (R8)(R10*8), Z0, Z0
 	VADDPD  (R9)(R10*8), Z0, Z0
 	VMOVUPD Z0, (SI)(R10*8)
 	ADDQ    $0x08, R10
 	CMPQ    R10, DX
-	JLT     loop81
-	JMP     next74
+	JLT     loop93
+	JMP     next86
 
-fromMul80:
+fromMul92:
 	// Mul
 	MOVL Instr_D+0(CX), SI
 	MOVL SI, DI
@@ -2180,18 +2707,18 @@ fromMul80:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop82:
+loop94:
 	VMOVUPD (DI)(R9*8), Z0
 	VMULPD  (R8)(R9*8), Z0, Z0
 	VMOVUPD Z0, (SI)(R9*8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, DX
-	JLT     loop82
-	JMP     next74
+	JLT     loop94
+	JMP     next86
 
-fromAdd79:
+fromAdd91:
 	CMPL SI, $const_Sub
-	JCC  fromSub83
+	JCC  fromSub95
 
 	// Add
 	MOVL Instr_D+0(CX), SI
@@ -2208,18 +2735,18 @@ fromAdd79:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop84:
+loop96:
 	VMOVUPD (DI)(R9*8), Z0
 	VADDPD  (R8)(R9*8), Z0, Z0
 	VMOVUPD Z0, (SI)(R9*8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, DX
-	JLT     loop84
-	JMP     next74
+	JLT     loop96
+	JMP     next86
 
-fromSub83:
+fromSub95:
 	CMPL SI, $const_Gather
-	JCC  fromGather85
+	JCC  fromGather97
 
 	// Sub
 	MOVL Instr_D+0(CX), SI
@@ -2236,16 +2763,16 @@ fromSub83:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop86:
+loop98:
 	VMOVUPD (DI)(R9*8), Z0
 	VSUBPD  (R8)(R9*8), Z0, Z0
 	VMOVUPD Z0, (SI)(R9*8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, DX
-	JLT     loop86
-	JMP     next74
+	JLT     loop98
+	JMP     next86
 
-fromGather85:
+fromGather97:
 	// Gather
 	MOVL Instr_D+0(CX), SI
 	MOVL SI, DI
@@ -2260,16 +2787,16 @@ fromGather85:
 	ADDQ 32(SP), R8
 	XORL R9, R9
 
-loop87:
+loop99:
 	PREFETCHT0 1024(R8)(R9*4)
 	MOVL       (R8)(R9*4), R10
 	XORL       $-1, R10
-	JMI        scattered88
+	JMI        scattered100
 	VMOVUPD    (DI)(R10*8), Z0
 	VMOVUPD    Z0, (SI)(R9*8)
-	JMP        stored89
+	JMP        stored101
 
-scattered88:
+scattered100:
 	MOVQ         (R8)(R9*4), R11
 	MOVL         R11, R10
 	SHRQ         $0x20, R11
@@ -2295,17 +2822,17 @@ scattered88:
 	VINSERTF64X4 $0x01, Y0, Z2, Z0
 	VMOVUPD      Z0, (SI)(R9*8)
 
-stored89:
+stored101:
 	ADDQ $0x08, R9
 	CMPQ R9, DX
-	JLT  loop87
-	JMP  next74
+	JLT  loop99
+	JMP  next86
 
-fromTriples78:
+fromTriples90:
 	CMPL SI, $const_Outer
-	JCC  fromOuter90
+	JCC  fromOuter102
 	CMPL SI, $const_Chain
-	JCC  fromChain91
+	JCC  fromChain103
 
 	// Triples
 	MOVL Instr_D+0(CX), SI
@@ -2318,7 +2845,7 @@ fromTriples78:
 	LEAQ (R8)(R9*2), R8
 	XORL R9, R9
 
-loop92:
+loop104:
 	PREFETCHT0 1024(R8)
 	MOVL       (R8), R11
 	MOVWLZX    4(R8), R12
@@ -2331,10 +2858,10 @@ loop92:
 	ADDQ       $0x06, R8
 	ADDQ       $0x01, R9
 	CMPQ       R9, DX
-	JLT        loop92
-	JMP        next74
+	JLT        loop104
+	JMP        next86
 
-fromChain91:
+fromChain103:
 	// Chain
 	MOVQ         Machine_Tape+0(AX), SI
 	MOVL         Instr_B+0(CX), DI
@@ -2351,7 +2878,7 @@ fromChain91:
 	VBROADCASTSD constants<>+0(SB), Z0
 	PCALIGN      $0x40
 
-link93:
+link105:
 	MOVWLZX      (SI), R10
 	SHLL         $0x06, R10
 	ADDQ         DI, R10
@@ -2372,15 +2899,15 @@ link93:
 	ADDQ         $0x08, SI
 	ADDQ         $0x40, R9
 	DECQ         DX
-	JNE          link93
+	JNE          link105
 	VCMPPD       $0x00, Z0, Z0, K1
 	KORTESTB     K1, K1
-	JCC          stop75
-	JMP          next74
+	JCC          stop87
+	JMP          next86
 
-fromOuter90:
+fromOuter102:
 	CMPL SI, $const_Set
-	JCC  fromSet94
+	JCC  fromSet106
 
 	// Outer
 	MOVQ         Machine_Tape+0(AX), SI
@@ -2397,7 +2924,7 @@ fromOuter90:
 	ADDQ         (SP)(R10*8), R9
 	VBROADCASTSD constants<>+0(SB), Z0
 
-square95:
+square107:
 	MOVWLZX      (SI), R10
 	ADDQ         $0x02, SI
 	LEAQ         (SI)(R10*8), R10
@@ -2410,10 +2937,10 @@ square95:
 	VBROADCASTSD constants<>+0(SB), Z8
 	VBROADCASTSD constants<>+0(SB), Z9
 	VBROADCASTSD constants<>+0(SB), Z10
-	JMP          more97
+	JMP          more109
 	PCALIGN $0x40
 
-product96:
+product108:
 	MOVWLZX      (SI), R11
 	SHLL         $0x06, R11
 	ADDQ         DI, R11
@@ -2453,9 +2980,9 @@ product96:
 	PREFETCHT0   1024(SI)
 	ADDQ         $0x08, SI
 
-more97:
+more109:
 	CMPQ     SI, R10
-	JCS      product96
+	JCS      product108
 	VMOVUPD  Z3, (R9)
 	VSUBPD   Z3, Z3, Z3
 	VORPD    Z3, Z0, Z0
@@ -2482,20 +3009,20 @@ more97:
 	VORPD    Z3, Z0, Z0
 	ADDQ     $0x00000200, R9
 	DECQ     DX
-	JNE      square95
+	JNE      square107
 	VCMPPD   $0x00, Z0, Z0, K1
 	KORTESTB K1, K1
-	JCC      stop75
-	JMP      next74
+	JCC      stop87
+	JMP      next86
 
-fromSet94:
+fromSet106:
 	CMPL SI, $const_Spread
-	JCC  fromSpread98
+	JCC  fromSpread110
 
 	// Set
 	MOVB         fresh+48(FP), SI
 	TESTB        SI, SI
-	JEQ          next74
+	JEQ          next86
 	VBROADCASTSD Instr_B+0(CX), Z0
 	MOVL         Instr_D+0(CX), SI
 	MOVL         SI, DI
@@ -2503,18 +3030,18 @@ fromSet94:
 	ADDQ         (SP)(DI*8), SI
 	XORL         DI, DI
 
-loop99:
+loop111:
 	VMOVUPD Z0, (SI)(DI*8)
 	ADDQ    $0x08, DI
 	CMPQ    DI, DX
-	JLT     loop99
-	JMP     next74
+	JLT     loop111
+	JMP     next86
 
-fromSpread98:
+fromSpread110:
 	// Spread
 	MOVB         fresh+48(FP), SI
 	TESTB        SI, SI
-	JEQ          next74
+	JEQ          next86
 	MOVL         Instr_A+0(CX), SI
 	MOVL         SI, DI
 	ANDL         $0x07, DI
@@ -2526,20 +3053,20 @@ fromSpread98:
 	ADDQ         (SP)(DI*8), SI
 	XORL         DI, DI
 
-loop100:
+loop112:
 	VMOVUPD Z0, (SI)(DI*8)
 	ADDQ    $0x08, DI
 	CMPQ    DI, DX
-	JLT     loop100
-	JMP     next74
+	JLT     loop112
+	JMP     next86
 
-fromCopy77:
+fromCopy89:
 	CMPL SI, $const_Exp
-	JCC  fromExp101
+	JCC  fromExp113
 	CMPL SI, $const_Sqrt
-	JCC  fromSqrt102
+	JCC  fromSqrt114
 	CMPL SI, $const_Div
-	JCC  fromDiv103
+	JCC  fromDiv115
 
 	// Copy
 	MOVL Instr_D+0(CX), SI
@@ -2552,15 +3079,15 @@ fromCopy77:
 	ADDQ (SP)(R8*8), DI
 	XORL R8, R8
 
-loop104:
+loop116:
 	VMOVUPD (DI)(R8*8), Z0
 	VMOVUPD Z0, (SI)(R8*8)
 	ADDQ    $0x08, R8
 	CMPQ    R8, DX
-	JLT     loop104
-	JMP     next74
+	JLT     loop116
+	JMP     next86
 
-fromDiv103:
+fromDiv115:
 	// Div
 	MOVL Instr_D+0(CX), SI
 	MOVL SI, DI
@@ -2576,18 +3103,18 @@ fromDiv103:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop105:
+loop117:
 	VMOVUPD (DI)(R9*8), Z0
 	VDIVPD  (R8)(R9*8), Z0, Z0
 	VMOVUPD Z0, (SI)(R9*8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, DX
-	JLT     loop105
-	JMP     next74
+	JLT     loop117
+	JMP     next86
 
-fromSqrt102:
+fromSqrt114:
 	CMPL SI, $const_Select
-	JCC  fromSelect106
+	JCC  fromSelect118
 
 	// Sqrt
 	MOVL Instr_D+0(CX), SI
@@ -2600,17 +3127,17 @@ fromSqrt102:
 	ADDQ (SP)(R8*8), DI
 	XORL R8, R8
 
-loop107:
+loop119:
 	VSQRTPD (DI)(R8*8), Z0
 	VMOVUPD Z0, (SI)(R8*8)
 	ADDQ    $0x08, R8
 	CMPQ    R8, DX
-	JLT     loop107
-	JMP     next74
+	JLT     loop119
+	JMP     next86
 
-fromSelect106:
+fromSelect118:
 	CMPL SI, $const_Less
-	JCC  fromLess108
+	JCC  fromLess120
 
 	// Select
 	MOVL Instr_D+0(CX), SI
@@ -2631,7 +3158,7 @@ fromSelect106:
 	ADDQ (SP)(R10*8), R9
 	XORL R10, R10
 
-loop109:
+loop121:
 	VMOVUPD      (DI)(R10*8), Z0
 	VMOVUPD      (R8)(R10*8), Z3
 	VMOVUPD      (R9)(R10*8), Z4
@@ -2647,10 +3174,10 @@ loop109:
 	VMOVUPD      Z0, (SI)(R10*8)
 	ADDQ         $0x08, R10
 	CMPQ         R10, DX
-	JLT          loop109
-	JMP          next74
+	JLT          loop121
+	JMP          next86
 
-fromLess108:
+fromLess120:
 	// Less
 	MOVL Instr_D+0(CX), SI
 	MOVL SI, DI
@@ -2666,7 +3193,7 @@ fromLess108:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop110:
+loop122:
 	VMOVUPD      (DI)(R9*8), Z0
 	VMOVUPD      (R8)(R9*8), Z3
 	VCMPPD       $0x11, Z3, Z0, K1
@@ -2679,14 +3206,14 @@ loop110:
 	VMOVUPD      Z0, (SI)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, DX
-	JLT          loop110
-	JMP          next74
+	JLT          loop122
+	JMP          next86
 
-fromExp101:
+fromExp113:
 	CMPL SI, $const_Pow
-	JCC  fromPow111
+	JCC  fromPow123
 	CMPL SI, $const_Log
-	JCC  fromLog112
+	JCC  fromLog124
 
 	// Exp
 	MOVL Instr_D+0(CX), SI
@@ -2699,7 +3226,7 @@ fromExp101:
 	ADDQ (SP)(R8*8), DI
 	XORL R8, R8
 
-loop113:
+loop125:
 	VMOVUPD      (DI)(R8*8), Z0
 	VBROADCASTSD constants<>+16(SB), Z3
 	VBROADCASTSD constants<>+24(SB), Z4
@@ -2755,12 +3282,12 @@ loop113:
 	VMOVUPD      Z0, (SI)(R8*8)
 	ADDQ         $0x08, R8
 	CMPQ         R8, DX
-	JLT          loop113
-	JMP          next74
+	JLT          loop125
+	JMP          next86
 
-fromLog112:
+fromLog124:
 	CMPL SI, $const_SinCos
-	JCC  fromSinCos114
+	JCC  fromSinCos126
 
 	// Log
 	MOVL Instr_D+0(CX), SI
@@ -2773,16 +3300,16 @@ fromLog112:
 	ADDQ (SP)(R8*8), DI
 	XORL R8, R8
 
-loop115:
+loop127:
 	VMOVUPD      (DI)(R8*8), Z0
 	VBROADCASTSD constants<>+72(SB), Z3
 	VCMPPD       $0x12, Z0, Z3, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VBROADCASTSD constants<>+80(SB), Z3
 	VCMPPD       $0x12, Z3, Z0, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VBROADCASTSD constants<>+88(SB), Z3
 	VPADDQ       Z3, Z0, Z0
 	VPSRLQ       $0x34, Z0, Z3
@@ -2835,10 +3362,10 @@ loop115:
 	VMOVUPD      Z0, (SI)(R8*8)
 	ADDQ         $0x08, R8
 	CMPQ         R8, DX
-	JLT          loop115
-	JMP          next74
+	JLT          loop127
+	JMP          next86
 
-fromSinCos114:
+fromSinCos126:
 	// SinCos
 	MOVL Instr_D+0(CX), SI
 	MOVL SI, DI
@@ -2854,14 +3381,14 @@ fromSinCos114:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop116:
+loop128:
 	VMOVUPD      (DI)(R9*8), Z0
 	VBROADCASTSD constants<>+144(SB), Z3
 	VANDNPD      Z0, Z3, Z3
 	VBROADCASTSD constants<>+152(SB), Z4
 	VCMPPD       $0x11, Z4, Z3, K1
 	KORTESTB     K1, K1
-	JCC          reduce117
+	JCC          reduce129
 	VMULPD       Z3, Z3, Z4
 	VMULPD       Z4, Z3, Z5
 	VMULPD       Z4, Z4, Z6
@@ -2904,13 +3431,13 @@ loop116:
 	VMULPD       Z7, Z4, Z3
 	VBROADCASTSD constants<>+8(SB), Z4
 	VADDPD       Z4, Z3, Z3
-	JMP          turned118
+	JMP          turned130
 
-reduce117:
+reduce129:
 	VBROADCASTSD constants<>+160(SB), Z4
 	VCMPPD       $0x11, Z4, Z3, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VBROADCASTSD constants<>+32(SB), Z4
 	VBROADCASTSD constants<>+168(SB), Z5
 	VMOVAPD      Z4, Z6
@@ -2991,17 +3518,17 @@ reduce117:
 	VMOVAPD      Z0, Z0
 	VMOVAPD      Z3, Z3
 
-turned118:
+turned130:
 	VMOVUPD Z3, (R8)(R9*8)
 	VMOVUPD Z0, (SI)(R9*8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, DX
-	JLT     loop116
-	JMP     next74
+	JLT     loop128
+	JMP     next86
 
-fromPow111:
+fromPow123:
 	CMPL SI, $const_PowDown
-	JCC  fromPowDown119
+	JCC  fromPowDown131
 
 	// Pow
 	MOVL Instr_D+0(CX), SI
@@ -3018,16 +3545,16 @@ fromPow111:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop120:
+loop132:
 	VMOVUPD      (DI)(R9*8), Z0
 	VBROADCASTSD constants<>+72(SB), Z3
 	VCMPPD       $0x12, Z0, Z3, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VBROADCASTSD constants<>+80(SB), Z3
 	VCMPPD       $0x12, Z3, Z0, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VBROADCASTSD constants<>+88(SB), Z3
 	VPADDQ       Z3, Z0, Z0
 	VPSRLQ       $0x34, Z0, Z3
@@ -3132,7 +3659,7 @@ loop120:
 	VBROADCASTSD constants<>+24(SB), Z7
 	VCMPPD       $0x11, Z7, Z3, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VMOVAPD      Z6, Z3
 	VFMADD231PD  Z4, Z0, Z3
 	VBROADCASTSD constants<>+32(SB), Z0
@@ -3184,12 +3711,12 @@ loop120:
 	VMOVUPD      Z0, (SI)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, DX
-	JLT          loop120
-	JMP          next74
+	JLT          loop132
+	JMP          next86
 
-fromPowDown119:
+fromPowDown131:
 	CMPL SI, $const_Value
-	JCC  fromValue121
+	JCC  fromValue133
 
 	// PowDown
 	MOVL Instr_D+0(CX), SI
@@ -3206,26 +3733,26 @@ fromPowDown119:
 	ADDQ (SP)(R9*8), R8
 	XORL R9, R9
 
-loop122:
+loop134:
 	VMOVUPD      (R8)(R9*8), Z0
 	VBROADCASTSD constants<>+72(SB), Z3
 	VCMPPD       $0x12, Z0, Z3, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VBROADCASTSD constants<>+80(SB), Z3
 	VCMPPD       $0x12, Z3, Z0, K1
 	KORTESTB     K1, K1
-	JCC          stop75
+	JCC          stop87
 	VDIVPD       (DI)(R9*8), Z0, Z0
 	VMOVUPD      Z0, (SI)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, DX
-	JLT          loop122
-	JMP          next74
+	JLT          loop134
+	JMP          next86
 
-fromValue121:
+fromValue133:
 	// Value
-stop75:
+stop87:
 	MOVQ BX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -3246,214 +3773,539 @@ TEXT ·sumAVX512(SB), NOSPLIT, $64-65
 	VBROADCASTSD constants<>+0(SB), Z1
 	VBROADCASTSD constants<>+0(SB), Z2
 	VBROADCASTSD constants<>+0(SB), Z3
+	VBROADCASTSD constants<>+0(SB), Z4
 	IMULQ        $Step__size, DI
 	ADDQ         SI, DI
 	CMPQ         SI, DI
-	JCC          finish124
+	JCC          finish137
+	SUBQ         $const_Width, BX
 	PCALIGN      $0x40
 
-fetch123:
-	MOVWLZX  Step_Kind+0(SI), R9
-	MOVL     Step_Base+0(SI), R10
-	MOVL     Step_Coefs+0(SI), R11
+fetch135:
+	MOVL     Step_Kind+0(SI), R11
+	MOVL     Step_Base+0(SI), R9
+	MOVL     Step_Coefs+0(SI), R10
+	CMPL     R11, $const_LoadRun
+	JNE      other138
+	VMOVUPD  (CX)(R9*8), Z4
+	VMOVUPD  (AX)(R10*8), Z5
+	VPTESTMQ Z5, Z5, K1
+	VMULPD.Z Z5, Z4, K1, Z4
+	VADDPD   Z4, Z0, Z0
+	ADDQ     $Step__size, SI
+	MOVL     Step_Kind+0(SI), R9
 	CMPL     R9, $const_Store
-	JCC      ending127
-	CMPL     R9, $const_LoadRun
-	JNE      gathered125
-	VMOVUPD  (CX)(R10*8), Z4
-	MOVWLZX  Step_Pairing+0(SI), R9
-	CMPL     R9, $const_Factor
-	JCC      paired129
-	VMOVUPD  (AX)(R11*8), Z5
-	VPTESTMQ Z5, Z5, K1
-	VMULPD.Z Z5, Z4, K1, Z4
-	VADDPD   Z4, Z0, Z0
+	JNE      fetch135
+	MOVL     Step_Base+0(SI), R9
+	MOVL     Step_Coefs+0(SI), R10
+	VADDPD   Z0, Z1, Z1
+	VADDPD   (AX)(R10*8), Z1, Z4
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VSUBPD   Z4, Z4, Z5
+	VORPD    Z5, Z3, Z3
+	CMPQ     R9, BX
+	JGT      partial136
+	VMOVUPD  Z4, (DX)(R9*8)
 	ADDQ     $Step__size, SI
 	CMPQ     SI, DI
-	JCS      fetch123
-	JMP      finish124
+	JCC      finish137
+	MOVL     Step_Kind+0(SI), R9
+	CMPL     R9, $const_Store
+	JNE      fetch135
+	MOVL     Step_Base+0(SI), R9
+	MOVL     Step_Coefs+0(SI), R10
 
-paired129:
-	JEQ      keep130
-	VMULPD   Z2, Z4, Z4
-	VMOVUPD  (AX)(R11*8), Z5
-	VPTESTMQ Z5, Z5, K1
-	VMULPD.Z Z5, Z4, K1, Z4
-	VADDPD   Z4, Z0, Z0
-	ADDQ     $Step__size, SI
-	CMPQ     SI, DI
-	JCS      fetch123
-	JMP      finish124
-
-keep130:
-	VMOVAPD Z4, Z2
+constants139:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch123
-	JMP     finish124
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants139
 
-gathered125:
-	CMPL      R9, $const_LoadSame
-	JEQ       same126
-	MOVL      Step_Offsets+0(SI), R12
-	CMPL      R9, $const_LoadWindow
-	JNE       wider131
-	VPMOVZXDQ (R8)(R12*4), Z4
-	VMOVUPD   (CX)(R10*8), Z5
-	VPERMI2PD 64(CX)(R10*8), Z5, Z4
-	MOVWLZX   Step_Pairing+0(SI), R9
-	CMPL      R9, $const_Factor
-	JCC       paired132
-	VMOVUPD   (AX)(R11*8), Z5
+other138:
+	CMPL      R11, $const_LoadWindow
+	JNE       other140
+	MOVL      Step_Offsets+0(SI), R11
+	VPMOVZXDQ (R8)(R11*4), Z4
+	VMOVUPD   (CX)(R9*8), Z5
+	VPERMI2PD 64(CX)(R9*8), Z5, Z4
+	VMOVUPD   (AX)(R10*8), Z5
 	VPTESTMQ  Z5, Z5, K1
 	VMULPD.Z  Z5, Z4, K1, Z4
 	VADDPD    Z4, Z0, Z0
 	ADDQ      $Step__size, SI
+	MOVL      Step_Kind+0(SI), R9
+	CMPL      R9, $const_Store
+	JNE       fetch135
+	MOVL      Step_Base+0(SI), R9
+	MOVL      Step_Coefs+0(SI), R10
+	VADDPD    Z0, Z1, Z1
+	VADDPD    (AX)(R10*8), Z1, Z4
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VSUBPD    Z4, Z4, Z5
+	VORPD     Z5, Z3, Z3
+	CMPQ      R9, BX
+	JGT       partial136
+	VMOVUPD   Z4, (DX)(R9*8)
+	ADDQ      $Step__size, SI
 	CMPQ      SI, DI
-	JCS       fetch123
-	JMP       finish124
+	JCC       finish137
+	MOVL      Step_Kind+0(SI), R9
+	CMPL      R9, $const_Store
+	JNE       fetch135
+	MOVL      Step_Base+0(SI), R9
+	MOVL      Step_Coefs+0(SI), R10
 
-paired132:
-	JEQ      keep133
+constants141:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants141
+
+other140:
+	CMPL         R11, $const_LoadAny
+	JNE          other142
+	LEAQ         (CX)(R9*8), R9
+	MOVL         Step_Offsets+0(SI), R11
+	MOVQ         (R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X6
+	VMOVHPD      (R9)(R13*8), X6, X6
+	MOVQ         8(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X4
+	VMOVHPD      (R9)(R13*8), X4, X4
+	VINSERTF128  $0x01, X4, Y6, Y7
+	MOVQ         16(R8)(R11*4), R13
+	MOVL         R13, R12
+	SHRQ         $0x20, R13
+	VMOVSD       (R9)(R12*8), X6
+	VMOVHPD      (R9)(R13*8), X6, X6
+	MOVQ         24(R8)(R11*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	VMOVSD       (R9)(R11*8), X4
+	VMOVHPD      (R9)(R12*8), X4, X4
+	VINSERTF128  $0x01, X4, Y6, Y4
+	VINSERTF64X4 $0x01, Y4, Z7, Z4
+	VMOVUPD      (AX)(R10*8), Z5
+	VPTESTMQ     Z5, Z5, K1
+	VMULPD.Z     Z5, Z4, K1, Z4
+	VADDPD       Z4, Z0, Z0
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       (AX)(R10*8), Z1, Z4
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VSUBPD       Z4, Z4, Z5
+	VORPD        Z5, Z3, Z3
+	CMPQ         R9, BX
+	JGT          partial136
+	VMOVUPD      Z4, (DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish137
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+
+constants143:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants143
+
+other142:
+	CMPL         R11, $const_LoadSame
+	JNE          other144
+	VBROADCASTSD (CX)(R9*8), Z4
+	VMOVUPD      (AX)(R10*8), Z5
+	VPTESTMQ     Z5, Z5, K1
+	VMULPD.Z     Z5, Z4, K1, Z4
+	VADDPD       Z4, Z0, Z0
+	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       (AX)(R10*8), Z1, Z4
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VSUBPD       Z4, Z4, Z5
+	VORPD        Z5, Z3, Z3
+	CMPQ         R9, BX
+	JGT          partial136
+	VMOVUPD      Z4, (DX)(R9*8)
+	ADDQ         $Step__size, SI
+	CMPQ         SI, DI
+	JCC          finish137
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+
+constants145:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants145
+
+other144:
+	CMPL    R11, $const_Store
+	JNE     paired146
+	VADDPD  Z0, Z1, Z1
+	VADDPD  (AX)(R10*8), Z1, Z4
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+
+constants147:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants147
+
+paired146:
+	MOVWLZX  Step_Kind+0(SI), R11
+	CMPL     R11, $const_LoadRun
+	JNE      other148
+	VMOVUPD  (CX)(R9*8), Z4
+	MOVWLZX  Step_Pairing+0(SI), R9
+	CMPL     R9, $const_Factor
+	JEQ      keep149
 	VMULPD   Z2, Z4, Z4
-	VMOVUPD  (AX)(R11*8), Z5
+	VMOVUPD  (AX)(R10*8), Z5
 	VPTESTMQ Z5, Z5, K1
 	VMULPD.Z Z5, Z4, K1, Z4
 	VADDPD   Z4, Z0, Z0
 	ADDQ     $Step__size, SI
+	MOVL     Step_Kind+0(SI), R9
+	CMPL     R9, $const_Store
+	JNE      fetch135
+	MOVL     Step_Base+0(SI), R9
+	MOVL     Step_Coefs+0(SI), R10
+	VADDPD   Z0, Z1, Z1
+	VADDPD   (AX)(R10*8), Z1, Z4
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VSUBPD   Z4, Z4, Z5
+	VORPD    Z5, Z3, Z3
+	CMPQ     R9, BX
+	JGT      partial136
+	VMOVUPD  Z4, (DX)(R9*8)
+	ADDQ     $Step__size, SI
 	CMPQ     SI, DI
-	JCS      fetch123
-	JMP      finish124
+	JCC      finish137
+	MOVL     Step_Kind+0(SI), R9
+	CMPL     R9, $const_Store
+	JNE      fetch135
+	MOVL     Step_Base+0(SI), R9
+	MOVL     Step_Coefs+0(SI), R10
 
-keep133:
-	VMOVAPD Z4, Z2
+constants150:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch123
-	JMP     finish124
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants150
 
-wider131:
-	LEAQ         (CX)(R10*8), R9
-	MOVQ         (R8)(R12*4), R13
-	MOVL         R13, R10
+keep149:
+	VMOVAPD Z4, Z2
+	ADDQ    $Step__size, SI
+	JMP     fetch135
+
+other148:
+	CMPL      R11, $const_LoadWindow
+	JNE       other151
+	MOVL      Step_Offsets+0(SI), R11
+	VPMOVZXDQ (R8)(R11*4), Z4
+	VMOVUPD   (CX)(R9*8), Z5
+	VPERMI2PD 64(CX)(R9*8), Z5, Z4
+	MOVWLZX   Step_Pairing+0(SI), R9
+	CMPL      R9, $const_Factor
+	JEQ       keep152
+	VMULPD    Z2, Z4, Z4
+	VMOVUPD   (AX)(R10*8), Z5
+	VPTESTMQ  Z5, Z5, K1
+	VMULPD.Z  Z5, Z4, K1, Z4
+	VADDPD    Z4, Z0, Z0
+	ADDQ      $Step__size, SI
+	MOVL      Step_Kind+0(SI), R9
+	CMPL      R9, $const_Store
+	JNE       fetch135
+	MOVL      Step_Base+0(SI), R9
+	MOVL      Step_Coefs+0(SI), R10
+	VADDPD    Z0, Z1, Z1
+	VADDPD    (AX)(R10*8), Z1, Z4
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VSUBPD    Z4, Z4, Z5
+	VORPD     Z5, Z3, Z3
+	CMPQ      R9, BX
+	JGT       partial136
+	VMOVUPD   Z4, (DX)(R9*8)
+	ADDQ      $Step__size, SI
+	CMPQ      SI, DI
+	JCC       finish137
+	MOVL      Step_Kind+0(SI), R9
+	CMPL      R9, $const_Store
+	JNE       fetch135
+	MOVL      Step_Base+0(SI), R9
+	MOVL      Step_Coefs+0(SI), R10
+
+constants153:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants153
+
+keep152:
+	VMOVAPD Z4, Z2
+	ADDQ    $Step__size, SI
+	JMP     fetch135
+
+other151:
+	CMPL         R11, $const_LoadAny
+	JNE          other154
+	LEAQ         (CX)(R9*8), R9
+	MOVL         Step_Offsets+0(SI), R11
+	MOVQ         (R8)(R11*4), R13
+	MOVL         R13, R12
 	SHRQ         $0x20, R13
-	VMOVSD       (R9)(R10*8), X6
+	VMOVSD       (R9)(R12*8), X6
 	VMOVHPD      (R9)(R13*8), X6, X6
-	MOVQ         8(R8)(R12*4), R13
-	MOVL         R13, R10
+	MOVQ         8(R8)(R11*4), R13
+	MOVL         R13, R12
 	SHRQ         $0x20, R13
-	VMOVSD       (R9)(R10*8), X4
+	VMOVSD       (R9)(R12*8), X4
 	VMOVHPD      (R9)(R13*8), X4, X4
 	VINSERTF128  $0x01, X4, Y6, Y7
-	MOVQ         16(R8)(R12*4), R13
-	MOVL         R13, R10
+	MOVQ         16(R8)(R11*4), R13
+	MOVL         R13, R12
 	SHRQ         $0x20, R13
-	VMOVSD       (R9)(R10*8), X6
+	VMOVSD       (R9)(R12*8), X6
 	VMOVHPD      (R9)(R13*8), X6, X6
-	MOVQ         24(R8)(R12*4), R12
-	MOVL         R12, R10
+	MOVQ         24(R8)(R11*4), R12
+	MOVL         R12, R11
 	SHRQ         $0x20, R12
-	VMOVSD       (R9)(R10*8), X4
+	VMOVSD       (R9)(R11*8), X4
 	VMOVHPD      (R9)(R12*8), X4, X4
 	VINSERTF128  $0x01, X4, Y6, Y4
 	VINSERTF64X4 $0x01, Y4, Z7, Z4
 	MOVWLZX      Step_Pairing+0(SI), R9
 	CMPL         R9, $const_Factor
-	JCC          paired134
-	VMOVUPD      (AX)(R11*8), Z5
+	JEQ          keep155
+	VMULPD       Z2, Z4, Z4
+	VMOVUPD      (AX)(R10*8), Z5
 	VPTESTMQ     Z5, Z5, K1
 	VMULPD.Z     Z5, Z4, K1, Z4
 	VADDPD       Z4, Z0, Z0
 	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       (AX)(R10*8), Z1, Z4
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VSUBPD       Z4, Z4, Z5
+	VORPD        Z5, Z3, Z3
+	CMPQ         R9, BX
+	JGT          partial136
+	VMOVUPD      Z4, (DX)(R9*8)
+	ADDQ         $Step__size, SI
 	CMPQ         SI, DI
-	JCS          fetch123
-	JMP          finish124
+	JCC          finish137
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
 
-paired134:
-	JEQ      keep135
-	VMULPD   Z2, Z4, Z4
-	VMOVUPD  (AX)(R11*8), Z5
-	VPTESTMQ Z5, Z5, K1
-	VMULPD.Z Z5, Z4, K1, Z4
-	VADDPD   Z4, Z0, Z0
-	ADDQ     $Step__size, SI
-	CMPQ     SI, DI
-	JCS      fetch123
-	JMP      finish124
-
-keep135:
-	VMOVAPD Z4, Z2
+constants156:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
 	ADDQ    $Step__size, SI
 	CMPQ    SI, DI
-	JCS     fetch123
-	JMP     finish124
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants156
 
-same126:
-	VBROADCASTSD (CX)(R10*8), Z4
+keep155:
+	VMOVAPD Z4, Z2
+	ADDQ    $Step__size, SI
+	JMP     fetch135
+
+other154:
+	CMPL         R11, $const_LoadSame
+	JNE          other157
+	VBROADCASTSD (CX)(R9*8), Z4
 	MOVWLZX      Step_Pairing+0(SI), R9
 	CMPL         R9, $const_Factor
-	JCC          paired136
-	VMOVUPD      (AX)(R11*8), Z5
+	JEQ          keep158
+	VMULPD       Z2, Z4, Z4
+	VMOVUPD      (AX)(R10*8), Z5
 	VPTESTMQ     Z5, Z5, K1
 	VMULPD.Z     Z5, Z4, K1, Z4
 	VADDPD       Z4, Z0, Z0
 	ADDQ         $Step__size, SI
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       (AX)(R10*8), Z1, Z4
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VSUBPD       Z4, Z4, Z5
+	VORPD        Z5, Z3, Z3
+	CMPQ         R9, BX
+	JGT          partial136
+	VMOVUPD      Z4, (DX)(R9*8)
+	ADDQ         $Step__size, SI
 	CMPQ         SI, DI
-	JCS          fetch123
-	JMP          finish124
+	JCC          finish137
+	MOVL         Step_Kind+0(SI), R9
+	CMPL         R9, $const_Store
+	JNE          fetch135
+	MOVL         Step_Base+0(SI), R9
+	MOVL         Step_Coefs+0(SI), R10
 
-paired136:
-	JEQ      keep137
-	VMULPD   Z2, Z4, Z4
-	VMOVUPD  (AX)(R11*8), Z5
-	VPTESTMQ Z5, Z5, K1
-	VMULPD.Z Z5, Z4, K1, Z4
-	VADDPD   Z4, Z0, Z0
-	ADDQ     $Step__size, SI
-	CMPQ     SI, DI
-	JCS      fetch123
-	JMP      finish124
+constants159:
+	VADDPD  (AX)(R10*8), Z0, Z4
+	VSUBPD  Z4, Z4, Z5
+	VORPD   Z5, Z3, Z3
+	CMPQ    R9, BX
+	JGT     partial136
+	VMOVUPD Z4, (DX)(R9*8)
+	ADDQ    $Step__size, SI
+	CMPQ    SI, DI
+	JCC     finish137
+	MOVL    Step_Kind+0(SI), R9
+	CMPL    R9, $const_Store
+	JNE     fetch135
+	MOVL    Step_Base+0(SI), R9
+	MOVL    Step_Coefs+0(SI), R10
+	JMP     constants159
 
-keep137:
+keep158:
 	VMOVAPD Z4, Z2
 	ADDQ    $Step__size, SI
-	CMPQ    SI, DI
-	JCS     fetch123
-	JMP     finish124
+	JMP     fetch135
 
-ending127:
-	JNE     fold128
-	VADDPD  Z1, Z0, Z0
-	VADDPD  (AX)(R11*8), Z0, Z4
-	VSUBPD  Z4, Z4, Z0
-	VORPD   Z0, Z3, Z3
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	MOVQ    BX, R9
-	SUBQ    R10, R9
-	CMPQ    R9, $0x08
-	JLT     partial138
-	VMOVUPD Z4, (DX)(R10*8)
-	ADDQ    $Step__size, SI
-	CMPQ    SI, DI
-	JCS     fetch123
-	JMP     finish124
-
-partial138:
-	VMOVUPD Z4, (SP)
-	LEAQ    (DX)(R10*8), R10
-
-copy139:
-	MOVQ -8(SP)(R9*8), R11
-	MOVQ R11, -8(R10)(R9*8)
-	DECQ R9
-	JGT  copy139
-	ADDQ $Step__size, SI
-	CMPQ SI, DI
-	JCS  fetch123
-	JMP  finish124
-
-fold128:
+other157:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF128  $0x01, Y4, X0
@@ -3461,21 +4313,35 @@ fold128:
 	VUNPCKHPD     X0, X0, X4
 	VADDSD        X0, X4, X4
 	VBROADCASTSD  X4, Z0
-	VANDPD        (AX)(R11*8), Z0, Z0
+	VANDPD        (AX)(R10*8), Z0, Z0
 	VORPD         Z0, Z1, Z1
 	VXORPD        Z0, Z0, Z0
 	ADDQ          $Step__size, SI
-	CMPQ          SI, DI
-	JCS           fetch123
+	JMP           fetch135
 
-finish124:
+partial136:
+	LEAQ    8(BX), R11
+	SUBQ    R9, R11
+	VMOVUPD Z4, (SP)
+	LEAQ    (DX)(R9*8), R9
+
+copy160:
+	MOVQ -8(SP)(R11*8), R10
+	MOVQ R10, -8(R9)(R11*8)
+	DECQ R11
+	JGT  copy160
+	ADDQ $Step__size, SI
+	CMPQ SI, DI
+	JCS  fetch135
+
+finish137:
 	MOVB     $0x00, AL
 	VCMPPD   $0x00, Z3, Z3, K1
 	KORTESTB K1, K1
-	JCC      report140
+	JCC      report161
 	MOVB     $0x01, AL
 
-report140:
+report161:
 	MOVB AL, ret+64(FP)
 	VZEROUPPER
 	RET
@@ -3491,9 +4357,9 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-57
 	VBROADCASTSD constants<>+0(SB), Z0
 	PCALIGN      $0x40
 
-fetch141:
+fetch162:
 	DECQ         BX
-	JLT          finish142
+	JLT          finish163
 	MOVL         Update_At+0(DX), SI
 	MOVL         Update_From+0(DX), DI
 	MOVL         Update_N+0(DX), R8
@@ -3505,9 +4371,9 @@ fetch141:
 	LEAQ         (AX)(DI*8), DI
 	ADDQ         $Update__size, DX
 
-whole143:
+whole164:
 	CMPQ    R8, $0x08
-	JLT     rest144
+	JLT     rest165
 	VMULPD  (DI), Z1, Z2
 	VADDPD  (SI), Z2, Z2
 	VMOVUPD Z2, (SI)
@@ -3516,27 +4382,27 @@ whole143:
 	ADDQ    $0x40, DI
 	ADDQ    $0x40, SI
 	SUBQ    $0x08, R8
-	JMP     whole143
+	JMP     whole164
 
-rest144:
+rest165:
 	DECQ   R8
-	JLT    fetch141
+	JLT    fetch162
 	VMOVSD (DI)(R8*8), X3
 	VMULSD X1, X3, X3
 	VADDSD (SI)(R8*8), X3, X3
 	VMOVSD X3, (SI)(R8*8)
 	VSUBPD Z3, Z3, Z2
 	VORPD  Z2, Z0, Z0
-	JMP    rest144
+	JMP    rest165
 
-finish142:
+finish163:
 	MOVB     $0x00, AL
 	VCMPPD   $0x00, Z0, Z0, K1
 	KORTESTB K1, K1
-	JCC      report145
+	JCC      report166
 	MOVB     $0x01, AL
 
-report145:
+report166:
 	MOVB AL, ret+56(FP)
 	VZEROUPPER
 	RET

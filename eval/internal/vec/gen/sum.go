@@ -11,9 +11,9 @@ type summer struct {
 	isa
 	work, dst, length, step, end, offsets, coefs reg.Register
 	base, coef                                   reg.GPVirtual // the current step's
-	total, folded, kept                          []vector
+	total, folded, kept, results                 []vector
 	check                                        vector
-	fetch, finish                                operand.LabelRef
+	fetch, partial, finish                       operand.LabelRef
 }
 
 func (s isa) zeros() (vectors []vector) {
@@ -52,45 +52,76 @@ func (s isa) sum() {
 		step: loadParam(build.Param("steps").Base()), end: loadParam(build.Param("steps").Len()),
 		offsets: loadField(pool, "Pool_offsets"), coefs: loadField(pool, "Pool_coefs"),
 		total: s.zeros(), folded: s.zeros(), kept: s.zeros(), check: s.zero(),
-		fetch: newLabel("fetch"), finish: newLabel("finish"),
+		results: s.zeros(), base: build.GP64(), coef: build.GP64(),
+		fetch: newLabel("fetch"), partial: newLabel("partial"), finish: newLabel("finish"),
 	}
 	withNamed("IMULQ", t.end, "Step__size")
 	build.ADDQ(t.step, t.end)
 	build.CMPQ(t.step, t.end)
 	build.JCC(t.finish)
+	withNamed("SUBQ", t.length, "const_Width") // the last place for a whole vector
 
+	// A step's kind and pairing are read as one number, which is the kind itself for a load that stands alone.
 	markAligned(t.fetch)
 	kind := build.GP32()
-	build.MOVWLZX(field(t.step, "Step_Kind"), kind)
-	t.base, t.coef = loadUint32(t.step, "Step_Base"), loadUint32(t.step, "Step_Coefs")
-	gathered, same, ending, fold := newLabel("gathered"), newLabel("same"), newLabel("ending"), newLabel("fold")
-	jumpIf(kind, build.JCC, "Store", ending)
-	jumpIf(kind, build.JNE, "LoadRun", gathered)
-	t.accumulate(t.loadRun())
-
-	mark(gathered)
-	jumpIf(kind, build.JEQ, "LoadSame", same)
-	t.loadScattered(kind)
-
-	mark(same)
-	v := s.broadcast(element(t.work, t.base))
-	t.accumulate([]vector{v, v}[:len(s.parts())])
-
-	mark(ending)
-	build.JNE(fold)
+	build.MOVL(field(t.step, "Step_Kind"), kind)
+	t.decode()
+	for _, load := range t.loads() {
+		other := newLabel("other")
+		jumpIf(kind, build.JNE, load.kind, other)
+		t.addScaled(load.write())
+		mark(other)
+	}
+	paired := newLabel("paired")
+	jumpIf(kind, build.JNE, "Store", paired)
 	t.store()
-	mark(fold)
+
+	mark(paired)
+	build.MOVWLZX(field(t.step, "Step_Kind"), kind)
+	for _, load := range t.loads() {
+		other := newLabel("other")
+		jumpIf(kind, build.JNE, load.kind, other)
+		t.pair(load.write())
+		mark(other)
+	}
 	t.fold()
+	t.storePartly()
 
 	mark(t.finish)
 	s.returnFinite(t.check)
 }
 
-func (t *summer) advance() {
+func (t *summer) decode() {
+	build.MOVL(field(t.step, "Step_Base"), t.base.As32())
+	build.MOVL(field(t.step, "Step_Coefs"), t.coef.As32())
+}
+
+// advance goes on to the next step, and leaves unless that is a Store.
+func (t *summer) advance(mayEnd bool) {
 	withNamed("ADDQ", t.step, "Step__size")
-	build.CMPQ(t.step, t.end)
-	build.JCS(t.fetch)
-	build.JMP(t.finish)
+	if mayEnd {
+		build.CMPQ(t.step, t.end)
+		build.JCC(t.finish)
+	}
+	kind := build.GP32()
+	build.MOVL(field(t.step, "Step_Kind"), kind)
+	jumpIf(kind, build.JNE, "Store", t.fetch)
+	t.decode()
+}
+
+// next goes on to the step after one that cannot be the last.
+func (t *summer) next() {
+	withNamed("ADDQ", t.step, "Step__size")
+	build.JMP(t.fetch)
+}
+
+type load struct {
+	kind  string
+	write func() []vector
+}
+
+func (t *summer) loads() []load {
+	return []load{{"LoadRun", t.loadRun}, {"LoadWindow", t.loadWindow}, {"LoadAny", t.loadAny}, {"LoadSame", t.loadSame}}
 }
 
 func (t *summer) loadRun() (lanes []vector) {
@@ -100,31 +131,36 @@ func (t *summer) loadRun() (lanes []vector) {
 	return lanes
 }
 
-func (t *summer) loadScattered(kind reg.Register) {
-	indices := operand.Mem{Base: t.offsets, Index: loadUint32(t.step, "Step_Offsets"), Scale: 4}
-	if t.wide() {
-		wider := newLabel("wider")
-		jumpIf(kind, build.JNE, "LoadWindow", wider)
-		v := t.vector()
-		build.VPMOVZXDQ(indices, v)
-		build.VPERMI2PD(element(t.work, t.base).Offset(vectorBytes), t.load(element(t.work, t.base)), v)
-		t.accumulate([]vector{v})
-		mark(wider)
-	}
-	start := build.GP64()
-	build.LEAQ(element(t.work, t.base), start)
-	t.accumulate(t.gather(start, indices))
+func (t *summer) indices() operand.Mem {
+	return operand.Mem{Base: t.offsets, Index: loadUint32(t.step, "Step_Offsets"), Scale: 4}
 }
 
-// accumulate finishes a step that has loaded its lanes.
-func (t *summer) accumulate(lanes []vector) {
-	pairing, paired, keep := build.GP32(), newLabel("paired"), newLabel("keep")
-	build.MOVWLZX(field(t.step, "Step_Pairing"), pairing)
-	jumpIf(pairing, build.JCC, "Factor", paired)
-	t.addScaled(lanes)
+func (t *summer) loadWindow() []vector {
+	if !t.wide() {
+		return t.loadAny()
+	}
+	v := t.vector()
+	build.VPMOVZXDQ(t.indices(), v)
+	build.VPERMI2PD(element(t.work, t.base).Offset(vectorBytes), t.load(element(t.work, t.base)), v)
+	return []vector{v}
+}
 
-	mark(paired)
-	build.JEQ(keep)
+func (t *summer) loadAny() []vector {
+	start := build.GP64()
+	build.LEAQ(element(t.work, t.base), start)
+	return t.gather(start, t.indices())
+}
+
+func (t *summer) loadSame() []vector {
+	v := t.broadcast(element(t.work, t.base))
+	return []vector{v, v}[:len(t.parts())]
+}
+
+// pair finishes a step that has loaded one factor of a product.
+func (t *summer) pair(lanes []vector) {
+	pairing, keep := build.GP32(), newLabel("keep")
+	build.MOVWLZX(field(t.step, "Step_Pairing"), pairing)
+	jumpIf(pairing, build.JEQ, "Factor", keep)
 	var products []vector
 	for k, v := range lanes {
 		products = append(products, t.mul(v, t.kept[k]))
@@ -135,7 +171,7 @@ func (t *summer) accumulate(lanes []vector) {
 	for k, v := range lanes {
 		build.VMOVAPD(v, t.kept[k])
 	}
-	t.advance()
+	t.next()
 }
 
 func (t *summer) addScaled(lanes []vector) {
@@ -151,31 +187,47 @@ func (t *summer) addScaled(lanes []vector) {
 		}
 		build.VADDPD(product, t.total[k], t.total[k])
 	}
-	t.advance()
+	t.advance(false)
+	t.store()
 }
 
+// store stays in a loop of its own for the Stores that follow, which write constants.
 func (t *summer) store() {
-	var results []vector
 	for k, part := range t.parts() {
-		results = append(results, t.add(t.add(t.total[k], t.folded[k]), element(t.coefs, t.coef).Offset(part)))
-		t.watch(t.check, results[k])
+		build.VADDPD(t.total[k], t.folded[k], t.folded[k])
+		build.VADDPD(element(t.coefs, t.coef).Offset(part), t.folded[k], t.results[k])
 	}
 	clearAll(t.total)
 	clearAll(t.folded)
-	room, partial := build.GP64(), newLabel("partial")
-	build.MOVQ(t.length, room)
-	build.SUBQ(t.base, room)
-	build.CMPQ(room, operand.U8(vectorBytes/8))
-	build.JLT(partial)
-	for k, v := range results {
+	t.write()
+	constants := newLabel("constants")
+	mark(constants)
+	for k, part := range t.parts() {
+		build.VADDPD(element(t.coefs, t.coef).Offset(part), t.total[k], t.results[k])
+	}
+	t.write()
+	build.JMP(constants)
+}
+
+func (t *summer) write() {
+	for _, v := range t.results {
+		t.watch(t.check, v)
+	}
+	build.CMPQ(t.base, t.length)
+	build.JGT(t.partial)
+	for k, v := range t.results {
 		build.VMOVUPD(v, element(t.dst, t.base).Offset(k*t.bytes))
 	}
-	t.advance()
+	t.advance(true)
+}
 
-	// The last outputs go one by one: a masked store could not be forwarded to the load that follows.
-	mark(partial)
-	buffer, again, v := build.AllocLocal(vectorBytes), newLabel("copy"), build.GP64()
-	for k, v := range results {
+// storePartly writes the last outputs one by one: a masked store could not be forwarded to the load that follows.
+func (t *summer) storePartly() {
+	mark(t.partial)
+	buffer, again, v, room := build.AllocLocal(vectorBytes), newLabel("copy"), build.GP64(), build.GP64()
+	build.LEAQ(operand.Mem{Base: t.length, Disp: vectorBytes / 8}, room)
+	build.SUBQ(t.base, room)
+	for k, v := range t.results {
 		build.VMOVUPD(v, buffer.Offset(k*t.bytes))
 	}
 	build.LEAQ(element(t.dst, t.base), t.base)
@@ -184,7 +236,9 @@ func (t *summer) store() {
 	build.MOVQ(v, element(t.base, room).Offset(-8))
 	build.DECQ(room)
 	build.JGT(again)
-	t.advance()
+	withNamed("ADDQ", t.step, "Step__size")
+	build.CMPQ(t.step, t.end)
+	build.JCS(t.fetch)
 }
 
 func (t *summer) fold() {
@@ -204,7 +258,7 @@ func (t *summer) fold() {
 		build.VORPD(t.binary(build.VANDPD, all, element(t.coefs, t.coef).Offset(part)), t.folded[k], t.folded[k])
 	}
 	clearAll(t.total)
-	t.advance()
+	t.next()
 }
 
 func (s isa) update() {
