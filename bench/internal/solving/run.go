@@ -34,6 +34,11 @@ type expectation struct {
 	BestKnown bool    // the objective is the best that anyone has published
 }
 
+// hasLocalOptimum is true of a solved row, and of one in a table of objectives alone.
+func (e expectation) hasLocalOptimum() bool {
+	return e.Status.Solved() || e.Status == "" && !math.IsNaN(e.Objective)
+}
+
 // run is the outcome of one solver on one model. A figure that is not known is NaN.
 type run struct {
 	Expected expectation

@@ -59,12 +59,12 @@ func expectLines(t *testing.T, text string, patterns ...string) {
 func TestSweepOfTheExamples(t *testing.T) {
 	table, plot := filepath.Join(t.TempDir(), "runs.tsv"), filepath.Join(t.TempDir(), "profile.svg")
 	figures := bench(t, "solve", "../../../examples", "--limit", "1m", "--out", table, "--profile", plot)
-	expectLines(t, figures, `\(solved\) +10 of 11`, `right to 1e-6 +6 of 6`, `infeasible, and called so +1 of 1`, `wrong claims.* 0\n`)
+	expectLines(t, figures, `\(solved\) +13 of 14`, `right to 1e-6 +8 of 8`, `infeasible, and called so +1 of 1`, `wrong claims.* 0\n`)
 	if again := bench(t, "summary", table); again != figures {
 		t.Errorf("from the table:\n%s\nfrom the runs:\n%s", again, figures)
 	}
 	picture, err := os.ReadFile(plot)
-	if err != nil || xml.Unmarshal(picture, new(struct{})) != nil || !strings.Contains(string(picture), "builtin: 10 of 11 solved") {
+	if err != nil || xml.Unmarshal(picture, new(struct{})) != nil || !strings.Contains(string(picture), "builtin: 13 of 14 solved") {
 		t.Errorf("%v\n%s", err, picture)
 	}
 }

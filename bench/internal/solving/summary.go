@@ -1,6 +1,7 @@
 package solving
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -137,8 +138,9 @@ func (p printer) againstKnown(runs []run) {
 		}
 	}
 	if !runs[0].peer() {
-		local := where(runs, func(r run) bool { return r.solved() && r.Expected.Local && r.Expected.Status.Solved() })
+		local := where(runs, func(r run) bool { return r.solved() && r.Expected.Local && r.Expected.hasLocalOptimum() })
 		p.share("as good as the recorded local optimum, to 1e-4", local, func(r run) bool { return r.excess(r.Expected.Objective) <= near })
+		p.share("  and no better than that", local, func(r run) bool { return math.Abs(r.excess(r.Expected.Objective)) <= near })
 	}
 	p.list("wrong claims about the whole model", runs, run.wrong)
 }
@@ -158,6 +160,9 @@ func (p printer) againstPeer(runs []run, peers map[string]run) {
 		}
 		p.figure("both solve, peer from 0.1 s: time over the peer's", "%.3f (geometric mean of %d)", mean(seconds), len(slow))
 		p.figure("  in processor time of the whole processes", "%.3f", mean(func(r run) float64 { return r.ProcessSeconds }))
+		ratio := func(r run) float64 { return r.Seconds / peerSeconds(r) }
+		worst := slices.MaxFunc(slow, func(a, b run) int { return cmp.Compare(ratio(a), ratio(b)) })
+		p.figure("  at the most", "%.3f (%s)", ratio(worst), worst.Expected.File)
 	}
 	p.figure("all models: total time over the peer's", "%.3f", total(runs, seconds)/total(runs, peerSeconds))
 }
