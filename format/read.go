@@ -126,7 +126,7 @@ func (r *reading) run(ctx context.Context, in io.Reader) (*model.Model, Format, 
 }
 
 func (r *reading) read(in io.Reader) (*model.Model, Format, error) {
-	content, compressed, err := compress.NewReader(source.Reader(r.ctx, in), r.options.MaxBytes)
+	content, compressed, err := compress.NewSizedReader(source.Reader(r.ctx, in), r.size, r.options.MaxBytes)
 	if err != nil {
 		return nil, "", &Error{File: r.file, Line: 1, Err: err}
 	}

@@ -4,6 +4,7 @@ package compress
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"errors"
 	"fmt"
@@ -120,9 +121,15 @@ const (
 // data, and tells whether it did. Reading fails past limit bytes; 0 limits only
 // the expansion, to 1 GiB and 200 times the compressed size.
 func NewReader(r io.Reader, limit int64) (content *bufio.Reader, compressed bool, err error) {
-	const bufferSize = 32 << 10
+	return NewSizedReader(r, 0, limit)
+}
+
+// NewSizedReader is [NewReader] for an input whose size is known, unless that is 0. A whole
+// buffer is most of the memory that reading a small model touches.
+func NewSizedReader(r io.Reader, size, limit int64) (content *bufio.Reader, compressed bool, err error) {
+	const bufferSize, spare = 32 << 10, 1 << 10
 	packed := &counter{r: r}
-	content = bufio.NewReaderSize(packed, bufferSize)
+	content = bufio.NewReaderSize(packed, int(min(bufferSize, cmp.Or(size, bufferSize)+spare)))
 	for layer := 0; ; layer++ {
 		head, err := content.Peek(6)
 		if err != nil && !errors.Is(err, io.EOF) {
