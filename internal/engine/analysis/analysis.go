@@ -122,6 +122,11 @@ func (a *Analysis) Convex(ctx context.Context) bool {
 	return proven
 }
 
+// RefuteConvexity notes that negative curvature has been met, so that no proof is attempted.
+func (a *Analysis) RefuteConvexity() {
+	_, _ = a.convex.get(func() (bool, error) { return false, nil })
+}
+
 // Adopt takes a program that was compiled earlier for the model's.
 func (a *Analysis) Adopt(p *eval.Program) {
 	_, _ = a.program.get(func() (*eval.Program, error) { return p, nil })

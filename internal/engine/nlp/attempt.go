@@ -48,6 +48,9 @@ func (a *attempt) run(ctx context.Context, start *model.Solution) (outcome, *can
 		return a.restore(ctx)
 	}
 	result := m.run(ctx)
+	if m.bent && !a.hasBarrier() {
+		a.refuteConvexity()
+	}
 	if a.escapes > mostEscapes {
 		return unbounded, a.best
 	}

@@ -14,8 +14,6 @@ const (
 	// The free choice stays below this multiple of the first mean gap·z.
 	largestMuFactor = 1e3
 	largestMuRise   = 100 // and below this multiple of the present one
-	// The probing step is never taken, so it may be this many times less accurate.
-	roughProbe = 1e3
 )
 
 // tau is the part of its distance to a bound that a step may cover.
@@ -72,11 +70,17 @@ func (m *method) isSolved() bool {
 func (m *method) probeMu() {
 	m.aimAt(0)
 	enough := m.enough
-	m.enough *= roughProbe
+	if m.n >= manyVariables && m.guarded { // this step is never taken
+		m.enough = math.Inf(1)
+	}
 	m.solve(m.other, m.now, m.aim, m.now.residual, 1)
 	m.enough = enough
 	ratio := m.meanProductAfter(m.other) / m.residuals.mean
-	m.setMu(max(m.smallestMu, min(m.largestMu, m.residuals.mean*min(m.mostRise, ratio*ratio*ratio))))
+	rise := min(largestMuRise, ratio*ratio*ratio)
+	if m.guarded {
+		rise = min(1, rise)
+	}
+	m.setMu(max(m.smallestMu, min(m.largestMu, m.residuals.mean*rise)))
 }
 
 func (m *method) meanProductAfter(d *direction) float64 {

@@ -20,6 +20,9 @@ type conicForm struct {
 
 // newConicForm returns nil unless the instance's model is convex and has an apex, where derivatives fail.
 func newConicForm(ctx context.Context, in *Instance) *conicForm {
+	if len(in.model.Rows) > 0 && !in.isConvex() { // that is cheaper than finding the cones
+		return nil
+	}
 	c, m := &conicForm{norms: convex.AsNorms(in.model, false)}, in.model
 	if c.norms != nil {
 		m = c.norms.Model

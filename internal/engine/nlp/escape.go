@@ -127,6 +127,9 @@ func (a *attempt) isStrictMinimum(point *candidate) bool {
 			flattest.w[k] = (random.Float64() - 0.5) * m.rangeOf(k)
 		}
 	}
+	if m.n >= manyVariables {
+		m.enough = largestResidual
+	}
 	for range 2 {
 		for k, weight := range metric {
 			flattest.w[k] *= weight

@@ -52,6 +52,8 @@ type facts struct {
 	isNarrow bool
 	aimless  bool // the objective is constant
 	isConvex func() bool
+	// refuteConvexity spares the proof, unless that has been made.
+	refuteConvexity func()
 }
 
 // Instance is a compiled model that can be solved many times with other bounds
@@ -119,18 +121,21 @@ func newInstance(ctx context.Context, m *model.Model, settings settings) (*Insta
 	if err != nil {
 		return nil, err
 	}
-	return &Instance{
+	in := &Instance{
 		facts: facts{
 			settings: settings, model: m, bare: bare, program: program, sense: m.Objective.Sense, constant: constant,
-			aimless: hasConstantObjective(bare), isConvex: convexity(ctx, m),
+			aimless: hasConstantObjective(bare),
 		},
 		byRow: m.LinearByRow(), linear: linearRows(m), fragile: fragileVariables(m),
 		evaluator: program.NewEvaluator(settings.threads),
-	}, nil
+	}
+	in.askConvexity(ctx)
+	return in, nil
 }
 
-func convexity(ctx context.Context, m *model.Model) func() bool {
-	return sync.OnceValue(func() bool { return analysis.Of(ctx, m).Convex(ctx) })
+func (f *facts) askConvexity(ctx context.Context) {
+	a := analysis.Of(ctx, f.model)
+	f.isConvex, f.refuteConvexity = sync.OnceValue(func() bool { return a.Convex(ctx) }), a.RefuteConvexity
 }
 
 // job is one solve: the reduced problem, and what its attempts share.

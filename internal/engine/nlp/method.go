@@ -42,8 +42,7 @@ type method struct {
 
 	mu, smallestMu, largestMu float64
 	adaptive, freeMu, timid   bool
-	guarded                   bool    // a free μ stays below the first one, and below the mean gap·z
-	mostRise                  float64 // of a free μ over that mean
+	guarded                   bool // a free μ stays below the mean gap·z
 	progress                  filter
 
 	judge                judge
@@ -72,9 +71,6 @@ func newMethod(f *form, s *system) *method {
 // run iterates from m.now, which is evaluated in full.
 func (m *method) run(ctx context.Context) outcome {
 	m.largestMu = largestMuFactor * m.residualsAt(m.now).mean
-	if m.mostRise = largestMuRise; m.guarded {
-		m.mostRise, m.largestMu = 1, min(m.largestMu, firstMu)
-	}
 	for {
 		m.residuals = m.residualsAt(m.now)
 		if result := m.check(); result != running {

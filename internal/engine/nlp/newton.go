@@ -100,6 +100,7 @@ type newton struct {
 	shift, rowShift float64
 	lastShift       float64 // the latest that was positive
 	decreases       int     // iterations in a row whose first positive shift sufficed
+	bent            bool    // a clear shift has still left negative curvature
 	dependent       int     // iterations in a row that needed rowShift
 }
 
@@ -194,6 +195,7 @@ func (s *newton) correctInertia(ctx context.Context, mu, shift float64) error {
 		default:
 			if s.shift > 0 {
 				increases++
+				s.bent = s.bent || s.shift >= firstShift && inertia.Negative > s.m
 			}
 			s.shift = s.nextShift(s.shift)
 		}

@@ -160,7 +160,11 @@ func distance(a, b []float64) (largest float64) {
 }
 
 func TestPlantedOptimaAreFoundInAnyDisguise(t *testing.T) {
+	seeds := []uint64{50, 65, 116} // a tenth of an offset leads far up an exponential
 	for seed := range uint64(*rounds) {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 1))
 		p := plantConvex(random, float64(seed%3*4))
 		for _, d := range disguises(random, len(p.lower), len(p.rows)) {

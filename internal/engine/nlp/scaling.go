@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/xmps/xmps/internal/expr/convex/additive"
 	"github.com/xmps/xmps/internal/linalg/dense"
 	"github.com/xmps/xmps/internal/platform/scalar"
 	"github.com/xmps/xmps/model"
@@ -35,34 +34,6 @@ func startingSlope(m *model.Model) float64 {
 		return 1
 	}
 	return steepestSlope
-}
-
-// withoutConstant returns m less the constant terms of its objective, and their sum.
-// A large one would drown the changes that the line search compares.
-func withoutConstant(m *model.Model) (*model.Model, float64) {
-	bare, plain := *m, m // m itself shares its compiled program with the judge
-	if bare.Objective.Constant = 0; m.Objective.Constant != 0 {
-		plain = &bare
-	}
-	if m.Objective.Expr == 0 {
-		return plain, m.Objective.Constant
-	}
-	// No variable counts as fixed, since a request may free it.
-	constant, terms := additive.New(&model.Model{Graph: m.Graph, Variables: slices.Repeat([]model.Variable{{Upper: 1}}, len(m.Variables))}).Split(m.Objective.Expr)
-	if constant == 0 || !scalar.Finite(constant) {
-		return plain, m.Objective.Constant
-	}
-	bare.Graph, bare.Objective.Expr = m.Graph.Clone(), 0
-	g, nodes := &bare.Graph, make([]model.Node, len(terms))
-	for k, t := range terms {
-		if nodes[len(terms)-1-k] = t.Node; t.Coef != 1 {
-			nodes[len(terms)-1-k] = g.Apply(model.OpMul, g.Const(t.Coef), t.Node)
-		}
-	}
-	if len(nodes) > 0 {
-		bare.Objective.Expr = g.Apply(model.OpSum, nodes...)
-	}
-	return &bare, m.Objective.Constant + constant
 }
 
 // unscale sets every scale to 1, but for the sign of the objective's.

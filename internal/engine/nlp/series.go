@@ -54,7 +54,8 @@ func (s *Series) Solve(ctx context.Context, m *model.Model, options control.Opti
 	in, bare := *s.costless, *s.costless.bare
 	bare.Variables, bare.Rows = m.Variables, m.Rows
 	in.settings, in.model, in.bare, in.kept = settings, m, &bare, &s.order
-	in.aimless, in.isConvex = hasConstantObjective(&bare), convexity(ctx, m)
+	in.aimless = hasConstantObjective(&bare)
+	in.askConvexity(ctx)
 
 	costs := orEach(nil, m.Variables, func(v model.Variable) float64 { return v.Cost })
 	var whole *eval.Program

@@ -12,7 +12,7 @@ import (
 // strategy is a way to run the method.
 type strategy struct {
 	adaptive   bool    // choose μ in each iteration
-	guarded    bool    // but never raise it
+	guarded    bool    // but never above the mean gap·z
 	warm       bool    // use the start's duals
 	centered   bool    // the bounds' multipliers start at μ/gap
 	tinyStarts bool    // take a tiny start for its variable's unit
@@ -38,7 +38,7 @@ const manyVariables = 200
 
 func (j *job) usualStrategy() strategy {
 	// Bolder steps are faster, but on a nonconvex model they end at a worse optimum more often.
-	s := strategy{adaptive: j.isConvex(), mu: firstMu, push: 1e-2, relax: 1e-9, patience: 20_000}
+	s := strategy{adaptive: j.hasBarrier() && j.isConvex(), mu: firstMu, push: 1e-2, relax: 1e-9, patience: 20_000}
 	if j.isNarrow {
 		s.relax = narrowest
 	}
@@ -93,7 +93,9 @@ func (j *job) strategies(start *model.Solution) []strategy {
 		list, roomy = append(list, roomy...), nil
 	}
 	elastic := firstPenalty - usual.penalty
-	list = append(list, like(func(s *strategy) { s.penalty, s.timid, s.adaptive = elastic, true, j.m == 0 && !usual.adaptive }))
+	list = append(list, like(func(s *strategy) {
+		s.penalty, s.timid, s.adaptive = elastic, true, j.m == 0 && j.hasBarrier() && !usual.adaptive
+	}))
 	if j.m > 0 && !j.aimless { // a light objective lets the rows come first, and a heavy one outweighs the barrier
 		list = append(list, like(func(s *strategy) { s.weight = 1e-2 }))
 		if j.slope == steepestSlope && !j.isConvex() {
@@ -128,6 +130,8 @@ func (j *job) isDetermined() bool {
 	equations := j.equations()
 	return j.n >= manyVariables && !j.constantJacobian && 2*equations >= j.n && equations <= j.n && j.mostBounds() > 0
 }
+
+func (j *job) hasBarrier() bool { return j.m > 0 || len(j.cones) > 0 || j.mostBounds() > 0 }
 
 func (j *job) equations() int {
 	count := 0

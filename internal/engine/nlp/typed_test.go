@@ -269,3 +269,11 @@ func TestWhatOnlyLooksLikeAConeIsNotProven(t *testing.T) {
 		}
 	}
 }
+
+func TestAFaintSlopeWithoutEndIsNoOptimum(t *testing.T) {
+	m := modeltest.Typed(t, "min -200.0008*a - 199.999621*b - 1999992*c - 80.000581*d; -0.0002*a - 0.0002*b - 2*c - 0.0001*d = -26; 0.0002*d = 0;"+
+		" x^2 - y^2 = 0.24; a in -inf 73000; b in 15000 inf; d in 0 inf; x,y in 0 1")
+	if s := solve(t, m); s.Status != model.Unbounded {
+		t.Errorf("%s, want unbounded", describe(s))
+	}
+}

@@ -13,7 +13,7 @@
 //
 // A point that is returned is evidence: it is evaluated on m, is as feasible as x, and gains more than
 // rounding or the rows' slack can explain. That none is returned proves nothing. The probe is
-// deterministic, does not depend on the objective's units, and costs about ten factorizations
+// deterministic, does not depend on the objective's units, and costs about five factorizations
 // on a large model and a millisecond or so on a small one. It is of no use on a convex model.
 package probe
 

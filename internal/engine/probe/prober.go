@@ -15,7 +15,7 @@ const (
 	// Work is counted in entries of the derivatives. An evaluation or a solve takes each once.
 	factorWork = 4
 	// A probe may do the larger of leastWork and leastPasses over the entries.
-	leastWork, leastPasses = 2e5, 80
+	leastWork, leastPasses = 2e5, 40
 	// A model is small if that leaves so many passes.
 	smallPasses = 200
 

@@ -14,6 +14,8 @@ const (
 	leastShift, shiftGrowth = 1.37e-8, 10
 	// rowShift keeps the matrix regular where the rows depend on each other.
 	rowShift = 1e-12
+	// roughResidual ends the refinement of a solve on a large model.
+	roughResidual = 1e-8
 )
 
 // system is the matrix [W + shift, Jᵀ; J, 0] of a working set, with each
@@ -123,7 +125,11 @@ func (p *prober) solve(set workingSet, d, change []float64) {
 	for i, c := range change {
 		p.rhs[p.n+i] = c * p.rowScale[i]
 	}
-	p.factors.SolveRefined(p.solution, p.rhs)
+	if p.isSmall() {
+		p.factors.SolveRefined(p.solution, p.rhs)
+	} else { // a direction need not be exact, and a correction is repeated
+		p.factors.SolveWithin(p.solution, p.rhs, roughResidual)
+	}
 	copy(d, p.solution)
 }
 

@@ -15,7 +15,10 @@ import (
 // ProveWithCones is like [Prove], but also accepts rows such as x² + y² ≤ z² with z ≥ 0, whose points form a convex
 // set although their functions are not convex. A local optimum is still global, but a tangent is no valid cut.
 func ProveWithCones(ctx context.Context, m *model.Model) bool {
-	if Prove(ctx, m) {
+	if hopeless(ctx, m) { // a cone has one bound
+		return false
+	}
+	if Analyze(ctx, m).Obstacle == "" {
 		return true
 	}
 	conic := AsNorms(m, false)

@@ -8,6 +8,7 @@ package poly
 import (
 	"math"
 
+	"github.com/xmps/xmps/internal/platform/hugepage"
 	"github.com/xmps/xmps/model"
 )
 
@@ -23,7 +24,7 @@ type Degrees struct {
 
 // Analyze finds the degrees in one pass. A constant expression without a finite value is General.
 func Analyze(g *model.Graph) *Degrees {
-	d := &Degrees{degree: make([]uint8, g.Len()+1), value: make([]float64, g.Len()+1)}
+	d := &Degrees{degree: make([]uint8, g.Len()+1), value: hugepage.Make[float64](g.Len() + 1)}
 	for n := model.Node(1); int(n) <= g.Len(); n++ {
 		d.edges += len(g.Args(n))
 		d.degree[n] = d.derive(g, n)

@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"math"
 	"slices"
 
 	"github.com/xmps/xmps/internal/linalg/dense"
@@ -35,7 +36,13 @@ func (s *Solver) Solve(x []float64) {
 func (s *Solver) SolveRefined(x, b []float64) (residual float64) { return s.SolveWithin(x, b, 0) }
 
 // SolveWithin is [Solver.SolveRefined] for a caller that is content with the given residual.
+// If that is infinite, none is computed.
 func (s *Solver) SolveWithin(x, b []float64, enough float64) (residual float64) {
+	if math.IsInf(enough, 1) {
+		copy(x, b)
+		s.Solve(x)
+		return enough
+	}
 	a, y, r := s.matrix, s.solution, s.residual
 	for k, i := range a.original {
 		s.rhs[k], r[k], y[k] = b[i], b[i]*a.scale[k], 0
