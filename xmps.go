@@ -34,8 +34,8 @@ func Write(ctx context.Context, path string, m *model.Model) error {
 // Options steer [Solve]. The zero value gives the defaults.
 type Options struct {
 	// Solver is "auto", "builtin", "ipopt", "cbc", "highs", or "ampl:" and the path
-	// of a program. The default, "auto", is the built-in solver, which hands the integer
-	// linear models that it does not settle soon to HiGHS or Cbc where one is installed.
+	// of a program. The default, "auto", is the built-in solver. Only with options that are not
+	// the built-in solver's does it give an integer linear model to HiGHS or Cbc.
 	Solver string
 	// TimeLimit bounds the time of the solve; 0 means no limit.
 	TimeLimit time.Duration

@@ -16,7 +16,7 @@ import (
 
 // Command returns the command linear, with its measures below it.
 func Command() *cobra.Command {
-	cmd := &cobra.Command{Use: "linear", Short: "Measure linear programs: beside HiGHS, solved again, and small"}
+	cmd := &cobra.Command{Use: "linear", Short: "Measure linear programs, also with integers: beside HiGHS, solved again, and small"}
 	cmd.AddCommand(raceCommand(), childCommand(), resolveCommand(), smallCommand())
 	return cmd
 }
@@ -54,13 +54,3 @@ func stopwatch(byProcessor bool) func() float64 {
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-
-// shiftedMean is the geometric mean of the seconds plus a shift, less that shift.
-func shiftedMean(seconds []float64) float64 {
-	const shift = 0.1
-	sum := 0.0
-	for _, s := range seconds {
-		sum += math.Log(s + shift)
-	}
-	return math.Exp(sum/float64(len(seconds))) - shift
-}

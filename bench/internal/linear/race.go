@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -26,23 +27,29 @@ type task struct {
 	Limit         time.Duration
 	Threads       int
 	ByProcessor   bool
+	Optimum       *float64 // if it is known
 }
 
 type result struct {
-	Vertex             bool // optimal, with a basis, and for us proven
+	// Solved means optimal, without integers at a vertex, and for us proven.
+	Solved, Feasible   bool
 	Objective, Seconds float64
+	// Excess is how far our bound lies beyond the known optimum, as a share of its size or of 1.
+	Excess float64
 }
 
 type race struct {
 	task
 	selection corpus.Selection
+	shift     time.Duration
+	together  bool
 }
 
 func raceCommand() *cobra.Command {
 	var r race
 	cmd := &cobra.Command{
 		Use:   "race DIR",
-		Short: "Solve the models of DIR/expected.tsv to a vertex, beside HiGHS on one thread or else beside ourselves on one",
+		Short: "Solve the models of DIR/expected.tsv, with or without integers, beside HiGHS on one thread or else beside ourselves on one",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return r.run(cmd.Context(), args[0], cmd.OutOrStdout(), cmd.ErrOrStderr())
@@ -53,6 +60,8 @@ func raceCommand() *cobra.Command {
 	flags.DurationVar(&r.Limit, "limit", 30*time.Second, "time for each model")
 	flags.IntVar(&r.Threads, "threads", 1, "our threads")
 	flags.BoolVar(&r.ByProcessor, "cpu", false, processorUsage)
+	flags.DurationVar(&r.shift, "shift", 100*time.Millisecond, "the shift of the geometric mean")
+	flags.BoolVar(&r.together, "together", false, "run the two sides at once, which needs a processor for each")
 	r.selection.AddFlags(flags)
 	return cmd
 }
@@ -77,44 +86,23 @@ func (r *race) run(ctx context.Context, folder string, out, log io.Writer) error
 		return err
 	}
 	defer os.RemoveAll(scratch)
-	var seconds [2][]float64
-	var solved [2]int
-	var offPublished, offPeer float64
+	var score tally
 	for _, instance := range list {
-		results, err := runBoth(ctx, instance.path, filepath.Join(scratch, "model.mps"), sides)
+		if sides[0].Optimum = nil; !math.IsNaN(instance.optimum) {
+			sides[0].Optimum = &instance.optimum
+		}
+		results, err := r.runBoth(ctx, instance.path, filepath.Join(scratch, "model.mps"), sides)
 		if err != nil {
 			return fmt.Errorf("%s: %w", instance.path, err)
 		}
-		for k := range results {
-			if results[k].Vertex = results[k].Vertex && results[k].Seconds <= r.Limit.Seconds(); results[k].Vertex {
-				solved[k]++
-			} else {
-				results[k].Seconds = r.Limit.Seconds()
-			}
-			seconds[k] = append(seconds[k], results[k].Seconds)
-		}
-		ours, theirs := results[0], results[1]
-		off := func(reference float64) float64 {
-			return math.Abs(ours.Objective-reference) / max(1, math.Abs(reference))
-		}
-		if ours.Vertex && !math.IsNaN(instance.optimum) {
-			offPublished = max(offPublished, off(instance.optimum))
-		}
-		if ours.Vertex && theirs.Vertex {
-			offPeer = max(offPeer, off(theirs.Objective))
-		}
-		fmt.Fprintf(log, "%-18s %8.3f s %-5v %8.3f s %-5v %5.2f\n", filepath.Base(instance.path), ours.Seconds, ours.Vertex, theirs.Seconds, theirs.Vertex, ours.Seconds/theirs.Seconds)
+		fmt.Fprintf(log, "%-26s %s\n", filepath.Base(instance.path), score.add(results, instance.optimum, r.Limit.Seconds()))
 	}
-	for k, name := range names {
-		fmt.Fprintf(out, "%s: %d of %d at a vertex, shifted geometric mean %.4f s\n", name, solved[k], len(list), shiftedMean(seconds[k]))
-	}
-	fmt.Fprintf(out, "ratio %.3f\nour optima differ by at most %.1e from the published ones, and %.1e from the other side's\n",
-		shiftedMean(seconds[0])/shiftedMean(seconds[1]), offPublished, offPeer)
+	score.print(out, names, r.shift.Seconds())
 	return nil
 }
 
 // runBoth gives both sides the same plain file, since HiGHS reads neither bzip2 nor every dialect.
-func runBoth(ctx context.Context, path, plain string, sides [2]task) (results [2]result, err error) {
+func (r *race) runBoth(ctx context.Context, path, plain string, sides [2]task) (results [2]result, err error) {
 	m, err := xmps.Read(ctx, path)
 	if err != nil {
 		return results, err
@@ -129,17 +117,23 @@ func runBoth(ctx context.Context, path, plain string, sides [2]task) (results [2
 	if err := errors.Join(err, xmps.Write(ctx, plain, m)); err != nil {
 		return results, err
 	}
+	var errs [2]error
+	var group sync.WaitGroup
 	for k, side := range sides {
 		side.Path = plain
 		argument, _ := json.Marshal(side) // it has only plain fields
 		cmd := exec.CommandContext(ctx, self, "linear", childName, string(argument))
 		cmd.Env, cmd.Stderr = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(side.Threads)), os.Stderr
-		output, err := cmd.Output()
-		if err := errors.Join(err, json.Unmarshal(output, &results[k])); err != nil {
-			return results, err
+		group.Go(func() {
+			output, err := cmd.Output()
+			errs[k] = errors.Join(err, json.Unmarshal(output, &results[k]))
+		})
+		if !r.together {
+			group.Wait()
 		}
 	}
-	return results, nil
+	group.Wait()
+	return results, errors.Join(errs[:]...)
 }
 
 const childName = "solve-one"
@@ -160,7 +154,7 @@ func childCommand() *cobra.Command {
 				solve = solveHiGHS
 			}
 			r, err := solve(cmd.Context(), t)
-			if !r.Vertex {
+			if !r.Feasible {
 				r.Objective = 0
 			}
 			return errors.Join(err, json.NewEncoder(cmd.OutOrStdout()).Encode(r))
@@ -178,5 +172,9 @@ func solveOurs(ctx context.Context, t task) (result, error) {
 	if err != nil {
 		return result{}, err
 	}
-	return result{s.Status == model.Optimal && s.Global && s.Basis != nil, s.Objective, elapsed()}, nil
+	r := result{Seconds: elapsed(), Objective: s.Objective, Feasible: s.X != nil && s.Violation <= 1e-6}
+	if r.Solved = s.Status == model.Optimal && s.Global && (s.Basis != nil || m.Discrete()); s.HasBound && t.Optimum != nil {
+		r.Excess = m.Objective.Sense.Sign() * (s.Bound - *t.Optimum) / max(1, math.Abs(*t.Optimum))
+	}
+	return r, nil
 }

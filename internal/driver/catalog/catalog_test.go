@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -25,12 +24,12 @@ func TestBuiltinPassesTheCommonTests(t *testing.T) {
 	solvertest.Discrete(t, builtin.Solver{})
 }
 
-// peer returns the name of the solver that auto hands on to.
+// peer returns the name of the solver that auto takes for options that are not its own.
 func peer(t *testing.T) string {
 	t.Helper()
-	s, notes := findPeer()
+	s := findPeer()
 	if s == nil {
-		testenv.Missing(t, "%v", notes)
+		testenv.Missing(t, "neither HiGHS nor Cbc is installed")
 	}
 	return s.Name()
 }
@@ -47,6 +46,7 @@ func TestAutoChoosesByClassAndOptions(t *testing.T) {
 		{solvertest.Linear(t), foreign, "builtin"},
 		{nonlinear, foreign, "builtin"},
 		{solvertest.Switches(t, 1e9), foreign, "builtin"}, // the bounds are too wide for binaries
+		{solvertest.MarketSplit(t), nil, "builtin"},
 		{solvertest.Knapsack(t), foreign, peer(t)},
 		{solvertest.Knapsack(t), map[string]string{"presolve": "off"}, peer(t)},
 		{solvertest.Knapsack(t), map[string]string{"max_nodes": "5"}, "builtin"},
@@ -60,23 +60,6 @@ func TestAutoChoosesByClassAndOptions(t *testing.T) {
 func TestAutoSettlesASmallModelItself(t *testing.T) {
 	if s, err := Run(t.Context(), Auto, solvertest.Knapsack(t), solver.Options{}); err != nil || s.Solver != "builtin" || !s.Global || s.Objective != 21 {
 		t.Errorf("got %+v and %v", s, err)
-	}
-}
-
-func TestAutoHandsOnItsBestPoint(t *testing.T) {
-	want, m := peer(t), solvertest.MarketSplit(t)
-	own := math.Inf(1)
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	s, err := Run(ctx, Auto, m, solver.Options{Progress: func(p solver.Progress) {
-		if p.Iteration == 0 && p.Nodes > 0 && own < math.Inf(1) { // a peer reports no iterations
-			cancel()
-		} else if p.Objective < own {
-			own = p.Objective
-		}
-	}})
-	if err != nil || s.Solver != want || s.Status != model.Limit || !(s.Objective <= own+1e-6) {
-		t.Errorf("got %+v and %v after the built-in solver had %v", s, err, own)
 	}
 }
 

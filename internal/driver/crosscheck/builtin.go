@@ -1,7 +1,6 @@
 package crosscheck
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"strconv"
@@ -22,9 +21,9 @@ const (
 	timeShare = 0.25
 )
 
-// Builtin returns what the built-in solver makes of an integer linear model with a budget of work,
+// ownSearch returns what the built-in solver makes of an integer linear model with a budget of work,
 // of which 1 takes about a second. It ignores options.Params, and a model that it cannot take gives Limit.
-func Builtin(ctx context.Context, m *model.Model, options solver.Options, work float64) *model.Solution {
+func ownSearch(ctx context.Context, m *model.Model, options solver.Options, work float64) *model.Solution {
 	nothing := &model.Solution{Status: model.Limit, Objective: math.NaN(), Violation: math.NaN()}
 	size := len(m.Variables) + len(m.Rows) + len(m.Linear.Index)
 	if class := analysis.Of(ctx, m).Class(); float64(size) > work*sizePerWork || class != "MILP" && class != "LP" || ctx.Err() != nil {
@@ -43,11 +42,11 @@ func Builtin(ctx context.Context, m *model.Model, options solver.Options, work f
 	return s
 }
 
-// Settled reports whether s needs no other solver: its status is proven.
-func Settled(s *model.Solution) bool { return s.Global }
+// settled reports whether s needs no other solver: its status is proven.
+func settled(s *model.Solution) bool { return s.Global }
 
-// StartingAt returns m with the point of s as its start, if that is feasible.
-func StartingAt(m *model.Model, s *model.Solution, options solver.Options) *model.Model {
+// startingAt returns m with the point of s as its start, if that is feasible.
+func startingAt(m *model.Model, s *model.Solution, options solver.Options) *model.Model {
 	if !feasible(s, options.Tolerance) {
 		return m
 	}
@@ -56,13 +55,4 @@ func StartingAt(m *model.Model, s *model.Solution, options solver.Options) *mode
 		return m
 	}
 	return started
-}
-
-// WithBestPoint gives s the point of an earlier solve, if s was stopped before it had one as good.
-func WithBestPoint(m *model.Model, s, earlier *model.Solution, options solver.Options) *model.Solution {
-	if c := (check{m: m, tolerance: options.Tolerance}); s.Status == model.Limit && c.better(s, earlier) == earlier {
-		s.X, s.Objective, s.Violation = earlier.X, earlier.Objective, earlier.Violation
-		s.Duals, s.ReducedCosts, s.Solver = nil, nil, cmp.Or(s.Solver, earlier.Solver)
-	}
-	return s
 }

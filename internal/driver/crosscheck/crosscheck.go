@@ -56,15 +56,15 @@ func (p Peer) search(ctx context.Context, m *model.Model, options solver.Options
 	quiet := options
 	quiet.Progress = nil
 	c := check{Peer: p, m: m, tolerance: options.Tolerance}
-	c.own = Builtin(ctx, m, quiet, briefWork)
+	c.own = ownSearch(ctx, m, quiet, briefWork)
 	s, err := c.runPeer(ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	c.fault = cmp.Or(repair(ctx, p.Title, m, s, quiet), c.refutation(s))
 	c.Doubt = cmp.Or(c.Doubt, p.Limits.exceeded(p.Title, m))
-	if !Settled(c.own) && s.Status != model.Limit && (c.fault != "" || c.Doubt != "" || s.Status == model.Failed) {
-		if again := Builtin(ctx, StartingAt(m, c.better(c.own, s), options), quiet, thoroughWork); again.X != nil || Settled(again) {
+	if !settled(c.own) && s.Status != model.Limit && (c.fault != "" || c.Doubt != "" || s.Status == model.Failed) {
+		if again := ownSearch(ctx, startingAt(m, c.better(c.own, s), options), quiet, thoroughWork); again.X != nil || settled(again) {
 			c.own = again
 		}
 		c.fault = cmp.Or(c.fault, c.refutation(s))
@@ -85,7 +85,7 @@ type check struct {
 func (c *check) runPeer(ctx context.Context, options solver.Options) (*model.Solution, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	if Settled(c.own) {
+	if settled(c.own) {
 		defer time.AfterFunc(patience, stop).Stop()
 	}
 	s, err := c.Solve(ctx, c.m, options)
@@ -100,7 +100,7 @@ func (c *check) refutation(s *model.Solution) string {
 		return c.Title + " calls the model infeasible, which it is not"
 	case c.refutes(own, s):
 		return fmt.Sprintf("%s claims that no objective is better than %.10g, but %.10g is feasible", c.Title, limit(c.m, s), own.Objective)
-	case Settled(own) && !c.refutes(s, own) && s.Global && s.Status != own.Status && (!s.Status.Solved() || !own.Status.Solved()):
+	case settled(own) && !c.refutes(s, own) && s.Global && s.Status != own.Status && (!s.Status.Solved() || !own.Status.Solved()):
 		return fmt.Sprintf("%s calls the model %s, which it is not", c.Title, s.Status)
 	}
 	return ""
@@ -113,15 +113,15 @@ func (c *check) verdict(s *model.Solution) *model.Solution {
 	}
 	trusted := c.fault == "" && c.Doubt == ""
 	switch limited := s.Status == model.Limit; {
-	case Settled(own) && limited && c.stopped:
+	case settled(own) && limited && c.stopped:
 		return c.instead(own, c.Title+" had not finished when it was stopped")
-	case Settled(own) && s.Status == model.Failed:
+	case settled(own) && s.Status == model.Failed:
 		return c.instead(own, cmp.Or(s.Message, c.Title+" failed"))
-	case Settled(own) && !limited && c.fault != "":
+	case settled(own) && !limited && c.fault != "":
 		return c.instead(own, c.fault)
-	case Settled(own) && !limited && !trusted && own.Status == model.Acceptable:
+	case settled(own) && !limited && !trusted && own.Status == model.Acceptable:
 		return c.instead(own, c.Doubt) // a gap is all that it confirms
-	case Settled(own) && !limited:
+	case settled(own) && !limited:
 		return s
 	}
 	if (c.fault != "" || c.stopped || s.Status == model.Failed) && c.better(s, own) == own {

@@ -95,14 +95,3 @@ func TestWhatCannotBeConfirmedIsNotClaimed(t *testing.T) {
 		t.Errorf("a doubtful bound gave %+v", s)
 	}
 }
-
-func TestAStopBetweenTwoSolvesLosesNoPoint(t *testing.T) {
-	m := fixedCharge(t)
-	earlier := Builtin(t.Context(), m, solver.Options{}, briefWork)
-	stopped, stop := context.WithCancel(t.Context())
-	stop()
-	s := WithBestPoint(m, Builtin(stopped, m, solver.Options{}, briefWork), earlier, solver.Options{})
-	if s.Status != model.Limit || s.Objective != 101 || s.Solver != "builtin" {
-		t.Errorf("got %+v", s)
-	}
-}

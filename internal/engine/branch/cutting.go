@@ -38,12 +38,13 @@ func (t *tree) cutRounds(n *node) bool {
 		}
 		n.bound = max(n.bound, objective)
 		// A long run of rounds must go on closing more of the gap.
-		scale := max(objective-first, 0.1*min(t.cutoff()-objective, math.Abs(objective))*float64(t.now-began)/float64(budget))
+		gap := min(t.cutoff()-objective, math.Abs(objective))
+		scale := max(min(objective-first, gap), 0.1*gap*float64(t.now-began)/float64(budget))
 		if stalls++; objective-previous > leastProgress*scale+1e-9*math.Abs(objective) {
 			previous, stalls, progressed = objective, 0, t.now
 		}
 		t.report(false)
-		wait := patience + (progressed-began)/8
+		wait := patience + (progressed-began)/4
 		if objective-first <= 1e-9*math.Abs(first) { // all of many equal optima must go before the bound can move
 			wait = 12 * patience
 		}

@@ -138,6 +138,9 @@ func (t *tree) searchWithin(lower, upper []float64) bool {
 		inner.run(func() bool { return inner.processed >= 60 || t.nearDeadline() })
 		return inner.finished()
 	}
+	if 4*p.size() > 3*t.domain.Size() && t.linear.firstSolve > t.innerBudget()/2 { // it could hardly solve its root
+		return false
+	}
 	inner := t.newLinearTree(p)
 	inner.inner, inner.derived = true, true
 	inner.costs.inherit(t.costs, t.embedding, p.embedding)

@@ -58,12 +58,12 @@ func (l *linear) build() {
 	}
 	l.lp = simplex.New(simplex.Problem{Cost: p.Cost, Lower: d.Lower, Upper: d.Upper, Rows: l.rows})
 	l.cuts, l.idle, l.all, l.pool, l.counted = nil, nil, slices.Clone(l.rows), new(cuts.Pool), 0
-	if l.tree.onlyIntegers() { // other threads must not wait for the end of a long solve
+	if l.tree.onlyIntegers() { // neither other threads nor an outer tree must wait for the end of a long solve
 		l.lp.Branching = true
 		l.lp.Monitor = func() bool {
 			l.count()
 			l.tree.yield()
-			return true
+			return !l.tree.inner || !l.tree.enough()
 		}
 	}
 	l.pool.Add(l.carried)

@@ -10,9 +10,9 @@ import (
 // search of its own. Then they share its nodes. All stop at the same readings of their work clocks to
 // exchange what they have found, and at no other time, so every run takes the same path.
 type team struct {
-	lead    *tree
-	members []*member
-	due     work
+	lead      *tree
+	members   []*member
+	beat, due work
 	// While they share nodes: the restart of the leader that the nodes belong to, and the pseudo-costs that all last agreed on.
 	sharing  bool
 	restarts int
@@ -33,16 +33,17 @@ type member struct {
 	end     outcome
 }
 
+// The timetable of a team, in beats.
 const (
-	// A team starts once the search has run for this long, and shares nodes once the tree has.
-	teamFrom, sharingFrom = tightPhase, 300 * millisecond
+	// It starts once the search has run for this long, and shares nodes once the tree has.
+	teamFrom, sharingFrom = 200, 300
 	// Turns grow with the search.
-	shortestTeamTurn, longestTeamTurn = 20 * millisecond, 200 * millisecond
+	shortestTeamTurn, longestTeamTurn = 20, 200
 )
 
 // growTogether runs the tree to its end on all threads.
-func (s *search) growTogether(t *tree) outcome {
-	g := &team{lead: t, due: max(s.now, teamFrom)}
+func (s *search) growTogether(t *tree, beat work) outcome {
+	g := &team{lead: t, beat: beat, due: max(s.now, teamFrom*beat)}
 	outer := s.ctx
 	ctx, stop := context.WithCancel(outer)
 	s.ctx, s.betweenSolves = ctx, func() {
@@ -71,7 +72,7 @@ func (g *team) meet() {
 	if g.gather(); g.won != nil || t.halted() {
 		return
 	}
-	switch ripe := t.prepared && t.grownFrom > 0 && t.now-t.grownFrom > sharingFrom && t.open.count() > 4*t.options.Threads; {
+	switch ripe := t.prepared && t.grownFrom > 0 && t.now-t.grownFrom > sharingFrom*g.beat && t.open.count() > 2*t.options.Threads; {
 	case g.sharing && g.restarts == t.restarts:
 	case ripe:
 		g.dismiss()
@@ -83,7 +84,7 @@ func (g *team) meet() {
 	if g.sharing && g.restarts == t.restarts {
 		g.share()
 	}
-	turn := min(shortestTeamTurn+t.now/100, longestTeamTurn)
+	turn := min(shortestTeamTurn*g.beat+t.now/100, longestTeamTurn*g.beat)
 	g.due = t.now + turn
 	for _, m := range g.members {
 		if m.resume != nil {

@@ -64,7 +64,8 @@ type tree struct {
 	heard     [][]domain.Literal // their nogoods
 	seen      float64            // the cutoff that the domain knows
 	// inner marks a search that serves another as a heuristic.
-	inner bool
+	inner  bool
+	enough func() bool // ends the present run
 	// hasty marks a search that races another, and spends little on its root.
 	hasty bool
 	// thorough gives nonlinear solves all the iterations and strategies that they want.
@@ -105,6 +106,7 @@ func (t *tree) reset(p *lifted.Problem, bound float64) {
 
 // run processes nodes until none is left, the search halts or enough says so.
 func (t *tree) run(enough func() bool) {
+	t.enough = enough
 	for !t.halted() && !t.unboundedRoot && !enough() {
 		t.applyCutoff()
 		n := t.open.next(t)

@@ -54,7 +54,7 @@ func (t *tree) conclusive() bool { return t.finished() && t.lostBound >= t.cutof
 func (s *search) prove(tangents *tree) outcome {
 	const manyArguments = 6
 	if s.bound = tangents.lowest; s.options.Threads > 1 && tangents.onlyIntegers() {
-		return s.growTogether(tangents)
+		return s.growTogether(tangents, millisecond)
 	}
 	if !slices.ContainsFunc(s.root.Terms, func(t lifted.Term) bool { return len(t.Arguments) >= manyArguments }) {
 		if tangents.run(s.withinGap); s.continuous.linear() || tangents.conclusive() || s.halted() {

@@ -10,10 +10,10 @@ import (
 func (s *Separator) aggregations(ctx context.Context) {
 	const mostRows = 7
 	s.findLinks()
-	sources := s.sources()
+	sources := len(s.Rows)
 	for k, from := 0, int(s.rng.Uint64()>>33); k < sources && !s.spent(ctx); k++ {
 		first := int32((from + k) % sources)
-		if value := s.n + int(first); s.slack[value] > 0.1*(1+math.Abs(s.x[value])) || len(s.brief[first].Index) == 0 {
+		if value := s.n + int(first); s.slack[value] > 0.1*(1+math.Abs(s.x[value])) || !s.source(int(first)) {
 			continue
 		}
 		s.base.begin(false)
@@ -29,11 +29,8 @@ func (s *Separator) aggregations(ctx context.Context) {
 	}
 }
 
-func (s *Separator) sources() int {
-	if s.FromCuts {
-		return len(s.Rows)
-	}
-	return s.Own
+func (s *Separator) source(i int) bool {
+	return len(s.brief[i].Index) > 0 && (i < s.Own || s.FromCuts || len(s.Rows[i].Index) <= 2*short)
 }
 
 // link is an entry of a continuous column in a tight row.
@@ -49,8 +46,8 @@ func (s *Separator) findLinks() {
 	for j := range s.links {
 		s.links[j] = s.links[j][:0]
 	}
-	for i, row := range s.brief[:s.sources()] {
-		if s.slack[s.n+i] > 1e-6 {
+	for i, row := range s.brief {
+		if s.slack[s.n+i] > 1e-6 || !s.source(i) {
 			continue
 		}
 		for k, j := range row.Index {

@@ -18,14 +18,14 @@ import (
 var inf = math.Inf(1)
 
 // leastEfficacy is the least distance by which a cut must cut off the point.
-const leastEfficacy = 1e-4
+const leastEfficacy = 1e-5
 
 // Relaxation is a solved linear program with the integrality of its columns.
 type Relaxation struct {
 	Solver   *simplex.Solver
 	Rows     []simplex.Row // the solver's, of which those from Own on are earlier cuts
 	Own      int
-	FromCuts bool // earlier cuts are aggregated too, as they may be estimates of nonlinear terms
+	FromCuts bool // long cuts are aggregated too, as they may be estimates of nonlinear terms
 	X        []float64
 	// Lower and Upper are the bounds within which the cuts are to hold.
 	Lower, Upper []float64

@@ -13,7 +13,7 @@ type rounding struct{ delta, limit, fraction float64 }
 func (k *knapsack) rounding(delta float64) (rounding, bool) {
 	limit := math.Floor(k.limit / delta)
 	fraction := k.limit/delta - limit
-	return rounding{delta, limit, fraction}, fraction > 0.01 && fraction < 0.99 && math.Abs(limit) < 1e7
+	return rounding{delta, limit, fraction}, fraction > 0.001 && fraction < 0.999 && math.Abs(limit) < 1e7
 }
 
 func (r rounding) coef(a float64) float64 {

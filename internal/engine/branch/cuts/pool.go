@@ -141,7 +141,7 @@ func (p *Pool) violated(x, lower, upper []float64, oldest int) (candidates []can
 
 // parallel reports whether a cut points nearly the same way as a chosen one. It leaves the cosines zero.
 func (p *Pool) parallel(c pooled, cosines []float64) bool {
-	const mostCosine = 0.5
+	const mostCosine = 0.3
 	for k, j := range c.Index {
 		for _, o := range p.chosen[j] {
 			cosines[o.cut] += o.value * c.Value[k]
