@@ -1625,7 +1625,7 @@ end:
 	RET
 
 // func packColumnsAVX512(dst *float64, a *float64, n int, stride int, top int, count int)
-// Requires: AVX, AVX512BW, AVX512F, BMI, BMI2
+// Requires: AVX, AVX512BW, AVX512F, BMI, BMI2, MMX+
 TEXT ·packColumnsAVX512(SB), NOSPLIT, $0-48
 	MOVQ  dst+0(FP), AX
 	MOVQ  a+8(FP), CX
@@ -1643,20 +1643,21 @@ TEXT ·packColumnsAVX512(SB), NOSPLIT, $0-48
 	JG    larger_1
 
 column_1:
-	CMPQ    DI, $0x00000001
-	JL      column_1_done
-	MOVQ    SI, R9
-	SHLQ    $0x03, R9
-	SUBQ    R9, AX
-	KMOVD   R8, K1
-	VMOVUPD (CX), Z0
-	VMOVUPD Z0, K1, (AX)
-	LEAQ    (AX)(DX*8), AX
-	ADDQ    BX, CX
-	INCQ    SI
-	BLSRQ   R8, R8
-	SUBQ    $0x00000001, DI
-	JMP     column_1
+	CMPQ       DI, $0x00000001
+	JL         column_1_done
+	MOVQ       SI, R9
+	SHLQ       $0x03, R9
+	SUBQ       R9, AX
+	KMOVD      R8, K1
+	VMOVUPD    (CX), Z0
+	VMOVUPD    Z0, K1, (AX)
+	PREFETCHT0 2048(AX)
+	LEAQ       (AX)(DX*8), AX
+	ADDQ       BX, CX
+	INCQ       SI
+	BLSRQ      R8, R8
+	SUBQ       $0x00000001, DI
+	JMP        column_1
 
 column_1_done:
 	JMP end
@@ -1666,23 +1667,25 @@ larger_1:
 	JG   larger_2
 
 column_2:
-	CMPQ     DI, $0x00000001
-	JL       column_2_done
-	MOVQ     SI, R9
-	SHLQ     $0x03, R9
-	SUBQ     R9, AX
-	KMOVD    R8, K1
-	KSHIFTRD $0x08, K1, K2
-	VMOVUPD  (CX), Z0
-	VMOVUPD  Z0, K1, (AX)
-	VMOVUPD  64(CX), Z0
-	VMOVUPD  Z0, K2, 64(AX)
-	LEAQ     (AX)(DX*8), AX
-	ADDQ     BX, CX
-	INCQ     SI
-	BLSRQ    R8, R8
-	SUBQ     $0x00000001, DI
-	JMP      column_2
+	CMPQ       DI, $0x00000001
+	JL         column_2_done
+	MOVQ       SI, R9
+	SHLQ       $0x03, R9
+	SUBQ       R9, AX
+	KMOVD      R8, K1
+	KSHIFTRD   $0x08, K1, K2
+	VMOVUPD    (CX), Z0
+	VMOVUPD    Z0, K1, (AX)
+	VMOVUPD    64(CX), Z0
+	VMOVUPD    Z0, K2, 64(AX)
+	PREFETCHT0 2048(AX)
+	PREFETCHT0 2112(AX)
+	LEAQ       (AX)(DX*8), AX
+	ADDQ       BX, CX
+	INCQ       SI
+	BLSRQ      R8, R8
+	SUBQ       $0x00000001, DI
+	JMP        column_2
 
 column_2_done:
 	JMP end
@@ -1692,55 +1695,62 @@ larger_2:
 	JG   larger_3
 
 column_3:
-	CMPQ     DI, $0x00000001
-	JL       column_3_done
-	MOVQ     SI, R9
-	SHLQ     $0x03, R9
-	SUBQ     R9, AX
-	KMOVD    R8, K1
-	KSHIFTRD $0x08, K1, K2
-	KSHIFTRD $0x10, K1, K3
-	VMOVUPD  (CX), Z0
-	VMOVUPD  Z0, K1, (AX)
-	VMOVUPD  64(CX), Z0
-	VMOVUPD  Z0, K2, 64(AX)
-	VMOVUPD  128(CX), Z0
-	VMOVUPD  Z0, K3, 128(AX)
-	LEAQ     (AX)(DX*8), AX
-	ADDQ     BX, CX
-	INCQ     SI
-	BLSRQ    R8, R8
-	SUBQ     $0x00000001, DI
-	JMP      column_3
+	CMPQ       DI, $0x00000001
+	JL         column_3_done
+	MOVQ       SI, R9
+	SHLQ       $0x03, R9
+	SUBQ       R9, AX
+	KMOVD      R8, K1
+	KSHIFTRD   $0x08, K1, K2
+	KSHIFTRD   $0x10, K1, K3
+	VMOVUPD    (CX), Z0
+	VMOVUPD    Z0, K1, (AX)
+	VMOVUPD    64(CX), Z0
+	VMOVUPD    Z0, K2, 64(AX)
+	VMOVUPD    128(CX), Z0
+	VMOVUPD    Z0, K3, 128(AX)
+	PREFETCHT0 2048(AX)
+	PREFETCHT0 2112(AX)
+	PREFETCHT0 2176(AX)
+	LEAQ       (AX)(DX*8), AX
+	ADDQ       BX, CX
+	INCQ       SI
+	BLSRQ      R8, R8
+	SUBQ       $0x00000001, DI
+	JMP        column_3
 
 column_3_done:
 	JMP end
 
 larger_3:
 column_4:
-	CMPQ     DI, $0x00000001
-	JL       column_4_done
-	MOVQ     SI, R9
-	SHLQ     $0x03, R9
-	SUBQ     R9, AX
-	KMOVD    R8, K1
-	KSHIFTRD $0x08, K1, K2
-	KSHIFTRD $0x10, K1, K3
-	KSHIFTRD $0x18, K1, K4
-	VMOVUPD  (CX), Z0
-	VMOVUPD  Z0, K1, (AX)
-	VMOVUPD  64(CX), Z0
-	VMOVUPD  Z0, K2, 64(AX)
-	VMOVUPD  128(CX), Z0
-	VMOVUPD  Z0, K3, 128(AX)
-	VMOVUPD  192(CX), Z0
-	VMOVUPD  Z0, K4, 192(AX)
-	LEAQ     (AX)(DX*8), AX
-	ADDQ     BX, CX
-	INCQ     SI
-	BLSRQ    R8, R8
-	SUBQ     $0x00000001, DI
-	JMP      column_4
+	CMPQ       DI, $0x00000001
+	JL         column_4_done
+	MOVQ       SI, R9
+	SHLQ       $0x03, R9
+	SUBQ       R9, AX
+	KMOVD      R8, K1
+	KSHIFTRD   $0x08, K1, K2
+	KSHIFTRD   $0x10, K1, K3
+	KSHIFTRD   $0x18, K1, K4
+	VMOVUPD    (CX), Z0
+	VMOVUPD    Z0, K1, (AX)
+	VMOVUPD    64(CX), Z0
+	VMOVUPD    Z0, K2, 64(AX)
+	VMOVUPD    128(CX), Z0
+	VMOVUPD    Z0, K3, 128(AX)
+	VMOVUPD    192(CX), Z0
+	VMOVUPD    Z0, K4, 192(AX)
+	PREFETCHT0 2048(AX)
+	PREFETCHT0 2112(AX)
+	PREFETCHT0 2176(AX)
+	PREFETCHT0 2240(AX)
+	LEAQ       (AX)(DX*8), AX
+	ADDQ       BX, CX
+	INCQ       SI
+	BLSRQ      R8, R8
+	SUBQ       $0x00000001, DI
+	JMP        column_4
 
 column_4_done:
 end:
@@ -1900,7 +1910,7 @@ end:
 	RET
 
 // func forwardAVX512(x *float64, rows *int32, l *float64, n int, pivots int)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VL, BMI, BMI2
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VL, BMI, BMI2, MMX+
 TEXT ·forwardAVX512(SB), NOSPLIT, $0-40
 	MOVQ        x+0(FP), AX
 	MOVQ        rows+8(FP), CX
@@ -1923,6 +1933,7 @@ pivot_0_1:
 	CMPQ         DI, SI
 	JGE          store_1
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
 	KMOVD        R8, K2
 	KSHIFTRD     $0x00, K2, K2
 	VPBROADCASTQ DI, Z2
@@ -1959,6 +1970,8 @@ pivot_0_2:
 	CMPQ         DI, SI
 	JGE          store_2
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
+	PREFETCHT0   2112(DX)
 	KMOVD        R8, K3
 	KSHIFTRD     $0x00, K3, K3
 	VPBROADCASTQ DI, Z4
@@ -1976,6 +1989,7 @@ pivot_1_2:
 	CMPQ         DI, SI
 	JGE          store_2
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
 	KMOVD        R8, K3
 	KSHIFTRD     $0x08, K3, K3
 	VPBROADCASTQ DI, Z4
@@ -2018,6 +2032,9 @@ pivot_0_3:
 	CMPQ         DI, SI
 	JGE          store_3
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
+	PREFETCHT0   2112(DX)
+	PREFETCHT0   2176(DX)
 	KMOVD        R8, K4
 	KSHIFTRD     $0x00, K4, K4
 	VPBROADCASTQ DI, Z6
@@ -2036,6 +2053,8 @@ pivot_1_3:
 	CMPQ         DI, SI
 	JGE          store_3
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
+	PREFETCHT0   2112(DX)
 	KMOVD        R8, K4
 	KSHIFTRD     $0x08, K4, K4
 	VPBROADCASTQ DI, Z6
@@ -2053,6 +2072,7 @@ pivot_2_3:
 	CMPQ         DI, SI
 	JGE          store_3
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
 	KMOVD        R8, K4
 	KSHIFTRD     $0x10, K4, K4
 	VPBROADCASTQ DI, Z6
@@ -2099,6 +2119,10 @@ pivot_0_4:
 	CMPQ         DI, SI
 	JGE          store_4
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
+	PREFETCHT0   2112(DX)
+	PREFETCHT0   2176(DX)
+	PREFETCHT0   2240(DX)
 	KMOVD        R8, K5
 	KSHIFTRD     $0x00, K5, K5
 	VPBROADCASTQ DI, Z8
@@ -2118,6 +2142,9 @@ pivot_1_4:
 	CMPQ         DI, SI
 	JGE          store_4
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
+	PREFETCHT0   2112(DX)
+	PREFETCHT0   2176(DX)
 	KMOVD        R8, K5
 	KSHIFTRD     $0x08, K5, K5
 	VPBROADCASTQ DI, Z8
@@ -2136,6 +2163,8 @@ pivot_2_4:
 	CMPQ         DI, SI
 	JGE          store_4
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
+	PREFETCHT0   2112(DX)
 	KMOVD        R8, K5
 	KSHIFTRD     $0x10, K5, K5
 	VPBROADCASTQ DI, Z8
@@ -2153,6 +2182,7 @@ pivot_3_4:
 	CMPQ         DI, SI
 	JGE          store_4
 	BLSRQ        R8, R8
+	PREFETCHT0   2048(DX)
 	KMOVD        R8, K5
 	KSHIFTRD     $0x18, K5, K5
 	VPBROADCASTQ DI, Z8
@@ -2176,7 +2206,7 @@ end:
 	RET
 
 // func backwardAVX512(x *float64, rows *int32, l *float64, n int, pivots int, entries int)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VL, BMI2
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VL, BMI2, MMX+
 TEXT ·backwardAVX512(SB), NOSPLIT, $0-48
 	MOVQ        x+0(FP), AX
 	MOVQ        rows+8(FP), CX
@@ -2197,6 +2227,8 @@ TEXT ·backwardAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU32.Z (CX), K1, Y1
 	VXORPD      Z0, Z0, Z0
 	VGATHERDPD  (AX)(Y1*8), K2, Z0
+	PREFETCHT0  -512(CX)
+	PREFETCHT0  -448(CX)
 	MOVQ        $-1, R8
 	BZHIQ       BX, R8, R8
 	MOVQ        $-1, BX
@@ -2207,6 +2239,7 @@ pivot_0_1:
 	CMPQ       SI, $0x00
 	JLE        pivot_0_1_done
 	SUBQ       DI, DX
+	PREFETCHT0 -2048(DX)
 	KMOVD      R8, K1
 	VMULPD.Z   (DX), Z0, K1, Z1
 	VSHUFF64X2 $0x4e, Z1, Z1, Z2
@@ -2247,6 +2280,8 @@ larger_1:
 	VMOVDQU32.Z 32(CX), K2, Y2
 	VXORPD      Z1, Z1, Z1
 	VGATHERDPD  (AX)(Y2*8), K1, Z1
+	PREFETCHT0  -512(CX)
+	PREFETCHT0  -448(CX)
 	MOVQ        $-1, R8
 	BZHIQ       BX, R8, R8
 	MOVQ        $-1, BX
@@ -2257,6 +2292,7 @@ pivot_1_2:
 	CMPQ       SI, $0x08
 	JLE        pivot_1_2_done
 	SUBQ       DI, DX
+	PREFETCHT0 -2048(DX)
 	KMOVD      R8, K1
 	KSHIFTRD   $0x08, K1, K1
 	VMULPD.Z   64(DX), Z1, K1, Z2
@@ -2285,6 +2321,8 @@ pivot_0_2:
 	CMPQ        SI, $0x00
 	JLE         pivot_0_2_done
 	SUBQ        DI, DX
+	PREFETCHT0  -2048(DX)
+	PREFETCHT0  -1984(DX)
 	KMOVD       R8, K1
 	KSHIFTRD    $0x08, K1, K2
 	VMULPD.Z    64(DX), Z1, K2, Z2
@@ -2332,6 +2370,8 @@ larger_2:
 	VMOVDQU32.Z 64(CX), K3, Y3
 	VXORPD      Z2, Z2, Z2
 	VGATHERDPD  (AX)(Y3*8), K1, Z2
+	PREFETCHT0  -512(CX)
+	PREFETCHT0  -448(CX)
 	MOVQ        $-1, R8
 	BZHIQ       BX, R8, R8
 	MOVQ        $-1, BX
@@ -2342,6 +2382,7 @@ pivot_2_3:
 	CMPQ       SI, $0x10
 	JLE        pivot_2_3_done
 	SUBQ       DI, DX
+	PREFETCHT0 -2048(DX)
 	KMOVD      R8, K1
 	KSHIFTRD   $0x08, K1, K2
 	KSHIFTRD   $0x10, K1, K1
@@ -2371,6 +2412,8 @@ pivot_1_3:
 	CMPQ        SI, $0x08
 	JLE         pivot_1_3_done
 	SUBQ        DI, DX
+	PREFETCHT0  -2048(DX)
+	PREFETCHT0  -1984(DX)
 	KMOVD       R8, K1
 	KSHIFTRD    $0x08, K1, K2
 	KSHIFTRD    $0x10, K1, K1
@@ -2401,6 +2444,9 @@ pivot_0_3:
 	CMPQ        SI, $0x00
 	JLE         pivot_0_3_done
 	SUBQ        DI, DX
+	PREFETCHT0  -2048(DX)
+	PREFETCHT0  -1984(DX)
+	PREFETCHT0  -1920(DX)
 	KMOVD       R8, K1
 	KSHIFTRD    $0x08, K1, K2
 	KSHIFTRD    $0x10, K1, K3
@@ -2453,6 +2499,8 @@ larger_3:
 	VMOVDQU32.Z 96(CX), K4, Y4
 	VXORPD      Z3, Z3, Z3
 	VGATHERDPD  (AX)(Y4*8), K1, Z3
+	PREFETCHT0  -512(CX)
+	PREFETCHT0  -448(CX)
 	MOVQ        $-1, R8
 	BZHIQ       BX, R8, R8
 	MOVQ        $-1, BX
@@ -2463,6 +2511,7 @@ pivot_3_4:
 	CMPQ       SI, $0x18
 	JLE        pivot_3_4_done
 	SUBQ       DI, DX
+	PREFETCHT0 -2048(DX)
 	KMOVD      R8, K1
 	KSHIFTRD   $0x08, K1, K2
 	KSHIFTRD   $0x10, K1, K2
@@ -2493,6 +2542,8 @@ pivot_2_4:
 	CMPQ        SI, $0x10
 	JLE         pivot_2_4_done
 	SUBQ        DI, DX
+	PREFETCHT0  -2048(DX)
+	PREFETCHT0  -1984(DX)
 	KMOVD       R8, K1
 	KSHIFTRD    $0x08, K1, K2
 	KSHIFTRD    $0x10, K1, K2
@@ -2524,6 +2575,9 @@ pivot_1_4:
 	CMPQ        SI, $0x08
 	JLE         pivot_1_4_done
 	SUBQ        DI, DX
+	PREFETCHT0  -2048(DX)
+	PREFETCHT0  -1984(DX)
+	PREFETCHT0  -1920(DX)
 	KMOVD       R8, K1
 	KSHIFTRD    $0x08, K1, K2
 	KSHIFTRD    $0x10, K1, K3
@@ -2556,6 +2610,10 @@ pivot_0_4:
 	CMPQ        SI, $0x00
 	JLE         pivot_0_4_done
 	SUBQ        DI, DX
+	PREFETCHT0  -2048(DX)
+	PREFETCHT0  -1984(DX)
+	PREFETCHT0  -1920(DX)
+	PREFETCHT0  -1856(DX)
 	KMOVD       R8, K1
 	KSHIFTRD    $0x08, K1, K2
 	KSHIFTRD    $0x10, K1, K3

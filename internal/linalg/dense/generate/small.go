@@ -38,6 +38,15 @@ func byOrder(n reg.Register, body func(vectors int, label func(string) string)) 
 	VZEROUPPER()
 }
 
+// ahead is how many bytes before their use the columns of L are fetched.
+const ahead = 2048
+
+func prefetch(column Mem, vectors, distance int) {
+	for b := range vectors {
+		PREFETCHT0(column.Offset(distance + 64*b))
+	}
+}
+
 func low(r reg.Register) reg.Register { return r.(reg.GP).As32() }
 
 // below returns the set of the rows before n.
@@ -258,6 +267,7 @@ func packColumns() {
 				VMOVUPD(a.Offset(64*b), v)
 				VMOVUPD(v, k, dst.Offset(64*b))
 			}
+			prefetch(dst, vectors, ahead)
 			LEAQ(dst.Idx(n, 8), dst.Base)
 			ADDQ(step, a.Base)
 			INCQ(top)
@@ -319,6 +329,7 @@ func forward() {
 			CMPQ(j, pivots)
 			JGE(LabelRef(label("store")))
 			BLSRQ(live, live)
+			prefetch(l, vectors-b, ahead)
 			rest, factor := K(), ZMM()
 			KMOVD(low(live), rest)
 			KSHIFTRD(U8(8*b), rest, rest)
@@ -352,6 +363,7 @@ func backward() {
 	ADDQ(stride("entries"), l.Base)
 	byOrder(n, func(vectors int, label func(string) string) {
 		y, _ := gather(x, rows, masks(below(n), vectors))
+		prefetch(rows, 2, -ahead/4)
 		live := between(j, n)
 		for b := vectors - 1; b >= 0; b-- {
 			loop := label(fmt.Sprint("pivot_", b))
@@ -359,6 +371,7 @@ func backward() {
 			CMPQ(j, U8(8*b))
 			JLE(LabelRef(loop + "_done"))
 			SUBQ(size, l.Base)
+			prefetch(l, vectors-b, -ahead)
 			rest, sum, turned := masks(live, vectors), ZMM(), ZMM()
 			VMULPD_Z(l.Offset(64*(vectors-1)), y[vectors-1], rest[vectors-1], sum)
 			for c := vectors - 2; c >= b; c-- {
