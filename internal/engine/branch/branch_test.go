@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/xmps/xmps/format"
+	"github.com/xmps/xmps/internal/driver/partial"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/testkit/solvertest"
 	"github.com/xmps/xmps/internal/testkit/testenv"
@@ -20,6 +21,10 @@ type method struct{}
 func (method) Name() string { return "branch" }
 
 func (method) Solve(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
+	return partial.Solve(ctx, m, options, solveStarted)
+}
+
+func solveStarted(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
 	steer := control.Options{Threads: options.Threads, Tolerance: options.Tolerance, Gap: options.Gap, Params: options.Params}
 	if options.Progress != nil {
 		steer.Progress = func(p control.Progress) { options.Progress(solver.Progress(p)) }

@@ -45,7 +45,7 @@ func (t *tree) cutRounds(n *node) bool {
 		}
 		t.report(false)
 		wait := patience + (progressed-began)/4
-		if objective-first <= 1e-9*math.Abs(first) { // all of many equal optima must go before the bound can move
+		if objective-first <= 1e-3*gap { // all of many equal optima must go before the bound can move
 			wait = 12 * patience
 		}
 		stalled := stalls >= 10 || stalls >= 3 && t.now-progressed > wait

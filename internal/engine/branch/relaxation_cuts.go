@@ -63,10 +63,11 @@ func (l *linear) retire(patience int) {
 func (l *linear) save() *warmStart {
 	d, states := l.tree.domain, l.lp.Basis()
 	own := len(d.Lower) + len(l.rows)
-	w := &warmStart{states: make([]int32, 0, l.lp.Rows()+16)}
+	w := &warmStart{states: make([]int32, 0, len(l.rows)+len(l.cuts)+16)}
+	w.weights = make([]float32, 0, cap(w.states))
 	for k, state := range states[:own] {
 		if state != simplex.AtLower && (state == simplex.Basic || k >= len(d.Lower) || !d.Fixed(int32(k))) {
-			w.states = append(w.states, int32(4*k)+int32(state))
+			w.states, w.weights = append(w.states, int32(4*k)+int32(state)), append(w.weights, float32(l.lp.Weight(k)))
 		}
 	}
 	for k, state := range states[own:] {
@@ -91,8 +92,9 @@ func (l *linear) load(w *warmStart) {
 	for k := range l.states {
 		l.states[k] = simplex.AtLower
 	}
-	for _, packed := range w.states {
+	for k, packed := range w.states {
 		l.states[packed/4] = simplex.State(packed % 4)
+		l.lp.SetWeight(int(packed/4), float64(w.weights[k]))
 	}
 	for _, c := range l.cuts {
 		state, ok := wanted[c]

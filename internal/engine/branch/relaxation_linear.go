@@ -66,8 +66,9 @@ func (l *linear) build() {
 			return !l.tree.inner || !l.tree.enough()
 		}
 	}
-	l.pool.Add(l.carried)
-	l.add(l.carried)
+	if l.pool.Add(l.carried); !l.tree.inner { // a neighbourhood needs few of them
+		l.add(l.carried)
+	}
 	if l.tree.now += work(buildPrice * d.Size()); len(p.Terms) == 0 {
 		return
 	}

@@ -112,7 +112,7 @@ func (n *node) size() int {
 	if n.warm == nil {
 		return 0
 	}
-	size := 300 + 2*len(n.warm.states) + 8*len(n.warm.cuts)
+	size := 300 + 4*len(n.warm.states) + 8*len(n.warm.cuts)
 	if point := n.warm.point; point != nil {
 		size += 8 * (len(point.X) + len(point.Duals))
 	}

@@ -27,9 +27,10 @@ type node struct {
 
 // warmStart is what a node's children inherit from its solve.
 type warmStart struct {
-	states []int32 // 4·variable + state, of those that are not at their lower bounds
-	cuts   []heldCut
-	point  *model.Solution
+	states  []int32   // 4·variable + state, of those that are not at their lower bounds
+	weights []float32 // of steepest edges, beside the states
+	cuts    []heldCut
+	point   *model.Solution
 }
 
 // relaxation bounds the objective over a tree's domain.

@@ -214,7 +214,12 @@ func (s *Solver) price(d, cost []float64) {
 
 // pivotRow stores the row of B⁻¹ for slot p in rho, and its product with the matrix in alpha.
 func (s *Solver) pivotRow(p int32) {
-	if s.lu.SolveRow(&s.rho, p); len(s.asleep) > 0 {
+	s.lu.SolveRow(&s.rho, p)
+	s.multiplyAwake()
+}
+
+func (s *Solver) multiplyAwake() {
+	if len(s.asleep) > 0 {
 		s.multiply(s.live, s.awake)
 	} else {
 		s.multiply(s.rows, nil)

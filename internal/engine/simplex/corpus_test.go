@@ -33,9 +33,18 @@ func TestSmallPublishedProblems(t *testing.T) {
 			if want, _ := strconv.ParseFloat(fields[6], 64); status.String() != fields[5] || (status == Optimal && math.Abs(got-want) > 1e-8*max(1, math.Abs(want))) {
 				t.Errorf("%s: %v at %v, want %s %s", fields[0], status, got, fields[5], fields[6])
 			}
-			if status == Infeasible && !(lagrangian(p, nil, s.Farkas()) > 0) {
+			if status == Infeasible && !(lagrangian(p, nil, moderate(s.Farkas())) > 0) {
 				t.Errorf("%s: the Farkas ray proves nothing", fields[0])
 			}
 		}
 	}
+}
+
+// moderate scales a ray down to entries of at most 1000, since lagrangian's noise is absolute.
+func moderate(y []float64) []float64 {
+	factor := 1000 / max(largestOf(y), 1000)
+	for i := range y {
+		y[i] *= factor
+	}
+	return y
 }

@@ -49,6 +49,8 @@ func (s *Solver) iterate(careful bool) Status {
 		switch s.dualPivot(p) {
 		case Infeasible:
 			return Infeasible
+		case Stopped:
+			continue
 		case Failed:
 			if setbacks++; setbacks > 200 {
 				return Failed
@@ -138,9 +140,12 @@ func (s *Solver) perturbCosts() {
 }
 
 // dualPivot takes the variable in slot p out of the basis. It returns Failed
-// after a setback, from which it has recovered as far as it can.
+// after a setback, from which it has recovered as far as it can, and Stopped if the slot was a bad choice.
 func (s *Solver) dualPivot(p int32) Status {
-	s.pivotRow(p)
+	if s.lu.SolveRow(&s.rho, p); s.reweigh(p) {
+		return Stopped
+	}
+	s.multiplyAwake()
 	bound, leavesAt := s.lower[s.basic[p]], AtLower
 	if s.slots[p].x > s.slots[p].upper {
 		bound, leavesAt = s.upper[s.basic[p]], AtUpper
@@ -175,6 +180,21 @@ func (s *Solver) dualPivot(p int32) Status {
 	return again
 }
 
+// reweigh gives slot p the weight of rho, and reports whether the old one had flattered it.
+func (s *Solver) reweigh(p int32) bool {
+	const mostError = 4
+	s.norm = 0
+	for _, i := range s.rho.Index {
+		s.norm += s.rho.Value[i] * s.rho.Value[i]
+	}
+	if !(s.norm > mostError*s.slots[p].weight && s.norm < 1e30) {
+		return false
+	}
+	s.slots[p].weight = s.norm
+	s.measure(p)
+	return s.infeasible.best() != p
+}
+
 // recoverRow deals with a row that has no usable pivot.
 func (s *Solver) recoverRow(p int32, breach float64) {
 	switch k := s.basic[p]; {
@@ -205,10 +225,7 @@ func (s *Solver) pivotColumnAndTau(q int) {
 // stepPrimal moves variable q, and keeps the squared norms of the rows of B⁻¹ (Forrest and Goldfarb).
 func (s *Solver) stepPrimal(p int32, q int, step float64) {
 	const least = 1e-4
-	tau, norm, inverse := &s.tau, 0.0, 1/s.column.Value[p]
-	for _, i := range s.rho.Index {
-		norm += s.rho.Value[i] * s.rho.Value[i]
-	}
+	tau, norm, inverse := &s.tau, s.norm, 1/s.column.Value[p]
 	for _, i := range s.column.Index {
 		b, a := &s.slots[i], s.column.Value[i]
 		b.x -= step * a

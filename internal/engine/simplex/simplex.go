@@ -400,6 +400,9 @@ func (s *Solver) Ray() []float64 {
 // Weight returns the squared norm of the row of B⁻¹ for the basic variable j, as far as it is known.
 func (s *Solver) Weight(j int) float64 { return s.weight[j] }
 
+// SetWeight gives back a weight that belongs to the next basis.
+func (s *Solver) SetWeight(j int, weight float64) { s.weight[j] = min(weight, 1e30) }
+
 // Work returns a count of the operations of all solves so far, each about a nanosecond. It is the same in every run.
 func (s *Solver) Work() int { return s.lu.Work }
 

@@ -32,6 +32,7 @@ type workspace struct {
 	alpha                   lu.Vector // the pivot row, by variable
 	infeasible              ranking   // of the slots, for the dual method
 	attractive              ranking   // of the variables, for the primal method
+	norm                    float64   // of rho, squared
 	byRow                   []float64
 	chosen                  []int32
 	bounding                []float64 // reduced costs for dualBound
