@@ -45,8 +45,10 @@ const (
 const (
 	// FarBound is the distance, in units of 1 more than a variable's size, from which its bound is not near.
 	FarBound = 1e4
-	// OwnShare is the share of its own terms, and CostShare that of the smallest cost or of 1, up to which it is that small.
-	OwnShare, CostShare = 1e-11, 1e-6
+	// OwnShare is the share of its own terms up to which the reduced cost is that small.
+	OwnShare = 1e-11
+	// CostShare is the share of the smallest cost, or of 1 if that is less, up to which it is that small too.
+	CostShare = 1e-6
 	// FarkasShare takes CostShare's place in a proof of infeasibility. It is a share of the largest terms of any column.
 	FarkasShare = 1e-11
 )
