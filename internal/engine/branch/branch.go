@@ -40,10 +40,12 @@ type settings struct {
 	maxWork          work
 	// global asks for a proof, to gaps that count as optimal.
 	global bool
+	// exact keeps the gap tight to the end.
+	exact bool
 }
 
 func readSettings(options control.Options) (settings, error) {
-	params, s := options.Params, settings{cmp.Or(options.Gap, defaultGap), defaultAbsoluteGap, math.MaxInt, math.MaxInt64, options.Global}
+	params, s := options.Params, settings{cmp.Or(options.Gap, defaultGap), defaultAbsoluteGap, math.MaxInt, math.MaxInt64, options.Global, false}
 	if s.global {
 		s.gap, s.absoluteGap = cmp.Or(options.Gap, tolerance.GlobalGap), tolerance.GlobalAbsoluteGap
 	}

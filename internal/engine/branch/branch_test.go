@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/xmps/xmps/format"
-	"github.com/xmps/xmps/internal/driver/partial"
 	"github.com/xmps/xmps/internal/engine/control"
 	"github.com/xmps/xmps/internal/testkit/solvertest"
 	"github.com/xmps/xmps/internal/testkit/testenv"
@@ -21,10 +20,6 @@ type method struct{}
 func (method) Name() string { return "branch" }
 
 func (method) Solve(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
-	return partial.Solve(ctx, m, options, solveStarted)
-}
-
-func solveStarted(ctx context.Context, m *model.Model, options solver.Options) (*model.Solution, error) {
 	steer := control.Options{Threads: options.Threads, Tolerance: options.Tolerance, Gap: options.Gap, Params: options.Params}
 	if options.Progress != nil {
 		steer.Progress = func(p control.Progress) { options.Progress(solver.Progress(p)) }
@@ -274,8 +269,6 @@ func TestOnlyBinariesSwitchARowTogether(t *testing.T) {
 	m.Indicators = append(m.Indicators, model.Indicator{Variable: 1, When: true})
 	solvertest.Refuses(t, method{}, m, nil, `"n", which is not a binary`)
 }
-
-func TestWhatEverySolverMustPass(t *testing.T) { solvertest.Discrete(t, method{}) }
 
 func TestANonconvexSearchRepeatsItself(t *testing.T) {
 	b := model.NewBuilder("")

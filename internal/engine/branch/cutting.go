@@ -21,7 +21,8 @@ type cutter struct {
 func (t *tree) cutRounds(n *node) bool {
 	const leastProgress, mostRounds = 0.01, 200
 	l, first, began := t.linear, n.bound, t.now
-	budget, patience, rounds := 1500*millisecond+8*l.firstSolve, 20*millisecond, mostRounds
+	budget, patience, rounds := min(100*millisecond+work(t.domain.Size())*millisecond/4, 1500*millisecond)+8*l.firstSolve, 20*millisecond, mostRounds
+	patience = min(patience, budget/40)
 	switch {
 	case t.inner:
 		budget, patience, rounds = 2*l.firstSolve+10*millisecond, 0, 5

@@ -34,7 +34,7 @@ func (h *neighbourhoodSearch) run(t *tree, at occasion) {
 			h.search(t, byRoundings)
 		}
 		for again := true; again && t.best != nil && t.undecided() && !t.restartPays(); {
-			again = h.search(t, byRelaxation) && h.due(t, 0.5)
+			again = h.search(t, byRelaxation) && h.due(t, 2*h.share(t))
 		}
 		h.searchWhile(t, func() bool { return h.due(t, h.share(t)/2) && !t.restartPays() })
 		h.next = t.processed + 3

@@ -51,10 +51,16 @@ func (e *effort) record(spent work, success bool) {
 
 // share is more for a heuristic that succeeds, and while there is no solution.
 func (e *effort) share(t *tree) float64 {
-	if t.best == nil {
+	share := 0.02 + 0.4*float64(e.successes+1)/float64(e.calls+2)
+	switch {
+	case t.best == nil:
 		return 0.35
+	case t.hasty:
+		return min(2*share, 0.5)
+	case t.raced:
+		return share / 3
 	}
-	return 0.02 + 0.4*float64(e.successes+1)/float64(e.calls+2)
+	return share
 }
 
 func (e *effort) due(t *tree, share float64) bool {

@@ -67,7 +67,7 @@ func (s *search) allowance(objective float64) float64 {
 func (s *search) cutoff() float64 { return s.limit }
 
 func (s *search) updateCutoff() {
-	if s.tight = s.tight && s.now < tightPhase; s.best == nil {
+	if s.tight = s.tight && (s.now < tightPhase || s.exact); s.best == nil {
 		return
 	}
 	s.limit = s.objective - s.allowance(s.objective)

@@ -13,6 +13,7 @@ type rootState struct {
 	// derived is set if the problem's rows come from another linear relaxation.
 	derived     bool
 	restarts    int
+	parted      bool // it has looked for components
 	shrunk      bool // the root has new bounds
 	rootChanges []domain.Change
 	grownFrom   work // the clock when the root was done
@@ -120,7 +121,12 @@ func (t *tree) restartIfShrunk() {
 	if t.inner || t.restarts == mostRestarts || t.processed > young || 5*now > 4*before || now == 0 || t.finished() {
 		return
 	}
-	p, feasible := t.presolve(t.subproblem(t.rootLower, t.rootUpper), true)
+	t.restart(t.rootLower, t.rootUpper)
+}
+
+// restart searches the whole problem anew, within bounds that keep a best solution.
+func (t *tree) restart(lower, upper []float64) {
+	p, feasible := t.presolve(t.subproblem(lower, upper), true)
 	if !feasible {
 		t.open.clear()
 		return

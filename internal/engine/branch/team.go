@@ -80,6 +80,7 @@ func (g *team) meet() {
 		g.hire(g.sharer)
 	case g.members == nil:
 		g.hire(g.racer)
+		t.raced = true
 	}
 	if g.sharing && g.restarts == t.restarts {
 		g.share()
@@ -198,7 +199,7 @@ func (g *team) dismiss() {
 		}
 		<-m.paused
 	}
-	g.members, g.sharing = nil, false
+	g.members, g.sharing, g.lead.raced = nil, false, false
 }
 
 // colleague returns a search of the same model for another thread.

@@ -67,6 +67,8 @@ type tree struct {
 	// inner marks a search that serves another as a heuristic.
 	inner  bool
 	enough func() bool // ends the present run
+	// raced is set while other threads race this search, and so look for solutions in its place.
+	raced bool
 	// hasty marks a search that races another, and spends little on its root.
 	hasty bool
 	// thorough gives nonlinear solves all the iterations and strategies that they want.
@@ -143,7 +145,7 @@ func (t *tree) countPropagation() {
 
 // applyCutoff draws the consequences of a new best solution.
 func (t *tree) applyCutoff() {
-	if t.tight && t.now >= tightPhase {
+	if t.tight && t.now >= tightPhase && !t.exact {
 		t.updateCutoff()
 	}
 	if cutoff := t.cutoff(); cutoff < t.seen {
@@ -157,6 +159,7 @@ func (t *tree) applyCutoff() {
 		t.fixAtRoot(func(*domain.Domain, float64) []domain.Change { return facts })
 	}
 	t.restartIfShrunk()
+	t.settleComponents()
 }
 
 // activate moves the domain and the relaxation to n, and reports whether it may hold a solution.

@@ -92,8 +92,10 @@ func (p wholeProgram) optimum() int64 {
 	return best
 }
 
-// model states the program with its rows and its continuous variables in mixed units. They are powers of two, so nothing is rounded.
-func (p wholeProgram) model(t *testing.T, g *generator) *model.Model {
+// addTo states the program with its rows and its continuous variables in mixed units, and returns its objective.
+// The units are powers of two, so nothing is rounded.
+func (p wholeProgram) addTo(g *generator) model.Expr {
+	g.variables, g.point = nil, nil
 	objective, unit, rowUnit := model.Const(0), math.Exp2(g.between(-10, 10)), math.Exp2(g.between(-10, 10))
 	for j, cost := range p.cost {
 		objective = objective.Add(g.add(model.Variable{Upper: float64(p.upper[j]), Integer: true}).Times(float64(cost)))
@@ -109,8 +111,7 @@ func (p wholeProgram) model(t *testing.T, g *generator) *model.Model {
 		}
 		g.Constrain("", sum.Times(rowUnit).AtMost(rowUnit*float64(row.limit)))
 	}
-	g.Minimize(objective)
-	return solvertest.Build(t, g.Builder)
+	return objective
 }
 
 // bareTree has no heuristics, which would hide a wrong cut or nogood by finding the optimum first.
@@ -135,7 +136,8 @@ func TestTreesAgreeWithExactEnumeration(t *testing.T) {
 	for seed := range 300 * *effortFlag {
 		g := newGenerator(seed)
 		p := blocks(g)
-		tr := bareTree(t, p.model(t, g), 1+seed%3)
+		g.Minimize(p.addTo(g))
+		tr := bareTree(t, solvertest.Build(t, g.Builder), 1+seed%3)
 		if seed%4 > 0 { // without cuts at the root, more is left for the tree
 			root := tr.open.next(tr)
 			tr.findSymmetry(root)
@@ -164,6 +166,26 @@ func TestTreesAgreeWithExactEnumeration(t *testing.T) {
 	}
 	if min(learnt, symmetric, cutBelow, shared) == 0 {
 		t.Errorf("a part went untested: %d searches learnt, %d solves had a group, %d searches cut in the tree and %d shared nodes", learnt, symmetric, cutBelow, shared)
+	}
+}
+
+func TestComponentsAreSolvedApart(t *testing.T) {
+	for seed := range 3 * *effortFlag {
+		g, objective, want := newGenerator(seed), model.Const(0), 0.0
+		for range 12 {
+			p := wholeProgram{rows: make([]wholeRow, 3)}
+			for range 16 {
+				p.cost, p.upper = append(p.cost, int64(g.between(-99, -50))), append(p.upper, 1)
+				for i := range p.rows {
+					p.rows[i] = wholeRow{coefs: append(p.rows[i].coefs, int64(g.between(10, 99))), limit: 400, penalty: int64(i)}
+				}
+			}
+			objective, want = objective.Add(p.addTo(g)), want+float64(p.optimum())
+		}
+		g.Minimize(objective)
+		if s := solve(t, solvertest.Build(t, g.Builder), map[string]string{"max_nodes": "5000"}); !s.Global || math.Abs(s.Objective-want) > 1e-6 {
+			t.Errorf("seed %d: %s at %v, want %v", seed, s.Status, s.Objective, want)
+		}
 	}
 }
 
