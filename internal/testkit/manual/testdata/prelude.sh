@@ -86,6 +86,9 @@ instance() {
 tiny_corpus() {
 	[[ ! -d corpus/nlp ]] || return 0
 	instance nlp hs071.xmps hs071.nl 2 4 8 0
+	instance nlplarge hs071.xmps hs071.nl 2 4 8 0
+	instance conic depots.mps depots.mps 5 9 15 3
+	cp -r corpus/nlp grids
 	mkdir -p corpus/ampl
 	command xmps convert examples/hs071.xmps corpus/ampl/hs071.mod
 	printf 'file\ttwin\trows\tcols\tnonzeros\tintegers\nhs071.mod\tnlp/hs071.nl\t2\t4\t0\t0\n' >corpus/ampl/expected.tsv
