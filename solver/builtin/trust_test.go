@@ -11,7 +11,7 @@ import (
 // The long run of this is bench trust.
 func TestNoClaimIsFalseOnGeneratedModels(t *testing.T) {
 	count, unproven := 0, 0
-	seeds := []int{201871, 210957, 401861, 402979, 502959, 507709, 512851} // a row loses its scale, a small term or its decimals
+	seeds := []int{201871, 210957, 401861, 402979, 502959, 507709, 512851, 1003256} // a row loses its scale, a small term or its decimals, or the objective its digits
 	for seed := range 520 {
 		seeds = append(seeds, seed)
 	}

@@ -57,11 +57,12 @@ func (t *tree) components() (parts []*component) {
 			}
 		}
 		reach(first)
-		for k := 0; k < len(c.columns); k++ {
-			if p.Integer[c.columns[k]] {
+		for next := 0; next < len(c.columns); { // the list grows meanwhile
+			column := c.columns[next]
+			if next++; p.Integer[column] {
 				c.integers++
 			}
-			rows, _ := byColumn.Vector(int(c.columns[k]))
+			rows, _ := byColumn.Vector(int(column))
 			for _, i := range rows {
 				if !used[i] {
 					used[i], c.rows = true, append(c.rows, p.Rows[i])

@@ -21,10 +21,13 @@ func (r *run) finish(ctx context.Context, lp *simplex.Solver) (*model.Solution, 
 	if status == simplex.Optimal || status == simplex.Unbounded {
 		status = lp.Refine(ctx, r.Tolerance)
 	}
+	s := &model.Solution{X: make([]float64, len(r.model.Variables)), Global: true}
+	if lp.X(s.X); status == simplex.Optimal {
+		status = r.nearerVertex(ctx, lp, s.X)
+		lp.X(s.X)
+	}
 	r.iterations += lp.Iterations - before
-	s := &model.Solution{X: make([]float64, len(r.model.Variables)), Iterations: r.iterations, Global: true}
-	lp.X(s.X)
-	s.Objective = r.objective(s.X)
+	s.Objective, s.Iterations = r.objective(s.X), r.iterations
 	switch status {
 	case simplex.Optimal:
 		s.Status = model.Optimal

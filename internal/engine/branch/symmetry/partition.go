@@ -99,8 +99,9 @@ func (p *partition) single(v int32) (trace uint64) {
 // refine splits cells until all vertices of one have the same edges into each other. It
 // returns a hash of what it did, which is the same for partitions that a symmetry maps to each other.
 func (p *partition) refine() (trace uint64) {
-	for next := 0; next < len(p.queue); next++ {
+	for next := 0; next < len(p.queue); { // the queue grows meanwhile
 		splitter := p.queue[next]
+		next++
 		p.queued[splitter], p.touched = false, p.touched[:0]
 		for _, v := range p.order[splitter:p.end[splitter]] {
 			for _, e := range p.edges[v] {
