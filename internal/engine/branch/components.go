@@ -22,7 +22,7 @@ const componentsFrom = 50
 
 // settleComponents solves all components but the largest by searches of their own, and begins again with their integers fixed.
 func (t *tree) settleComponents() {
-	if t.processed < componentsFrom || t.parted || t.inner || !t.onlyIntegers() || t.restarts == mostRestarts || t.finished() {
+	if t.processed < componentsFrom || t.parted || !t.prepared || t.inner || !t.onlyIntegers() || t.restarts == mostRestarts || t.finished() {
 		return
 	}
 	t.parted = true

@@ -137,7 +137,7 @@ func (t *tree) restart(lower, upper []float64) {
 	t.costs = costs
 	t.reset(p.Problem, t.lowest())
 	t.embedding, t.derived, t.restarts = p.embedding, true, restarts+1
-	t.linear.lp, t.linear.implied, t.linear.carried = nil, p.implied, p.cuts
+	t.linear.lp, t.linear.cliques, t.linear.implied, t.linear.carried = nil, nil, p.implied, p.cuts
 }
 
 // subproblem returns the problem within other bounds, with its cuts.

@@ -2,6 +2,7 @@ package branch
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 )
@@ -31,6 +32,8 @@ type member struct {
 	due     work
 	running bool
 	end     outcome
+	// panicked is passed on by the leader, whose caller may recover.
+	panicked any
 }
 
 // The timetable of a team, in beats.
@@ -46,6 +49,11 @@ func (s *search) growTogether(t *tree, beat work) outcome {
 	g := &team{lead: t, beat: beat, due: max(s.now, teamFrom*beat)}
 	outer := s.ctx
 	ctx, stop := context.WithCancel(outer)
+	defer func() {
+		stop()
+		g.dismiss()
+		s.ctx, s.betweenSolves = outer, nil
+	}()
 	s.ctx, s.betweenSolves = ctx, func() {
 		if s.now > g.due && g.won == nil {
 			if g.meet(); g.won != nil {
@@ -56,10 +64,7 @@ func (s *search) growTogether(t *tree, beat work) outcome {
 	for t.run(s.withinGap); t.lent < t.cutoff() && !s.halted() && !s.withinGap(); t.run(s.withinGap) {
 		g.meet()
 	}
-	g.gather()
-	g.dismiss()
-	stop()
-	if s.ctx, s.betweenSolves = outer, nil; g.won != nil {
+	if g.gather(); g.won != nil {
 		s.bound = func() float64 { return g.won.bound }
 		return *g.won
 	}
@@ -103,7 +108,12 @@ func (g *team) gather() {
 			continue
 		}
 		if _, goesOn := <-m.paused; !goesOn {
-			m.resume = nil
+			if m.resume = nil; m.panicked != nil {
+				panic(m.panicked)
+			}
+			if m.tree != nil { // it has met a limit, and keeps its nodes
+				t.now, t.unbounded = max(t.now, m.now), t.unbounded || m.unbounded
+			}
 		}
 		t.nodes, t.iterations = t.nodes+m.nodes, t.iterations+m.iterations
 		if m.running, m.nodes, m.iterations = false, 0, 0; m.best != nil {
@@ -177,6 +187,7 @@ func (g *team) hire(prepare func(m *member) (job func())) {
 		}
 		go func() {
 			defer close(m.paused)
+			defer func() { m.panicked = recover() }()
 			m.due = <-resume + m.now
 			job()
 		}()
@@ -191,13 +202,15 @@ func (m *member) pause(resume chan work) {
 	}
 }
 
-// dismiss ends the members, which have paused.
+// dismiss ends the members.
 func (g *team) dismiss() {
 	for _, m := range g.members {
 		if m.cancel(); m.resume != nil {
 			close(m.resume)
 		}
-		<-m.paused
+		for goesOn := true; goesOn; {
+			_, goesOn = <-m.paused
+		}
 	}
 	g.members, g.sharing, g.lead.raced = nil, false, false
 }
@@ -208,6 +221,7 @@ func (s *search) colleague(number uint64) *search {
 		settings: s.settings, options: s.options, original: s.original, model: s.model, root: s.root, incumbent: s.incumbent,
 		rng: rand.New(rand.NewPCG(s.options.Seed, 1+number)), now: s.now, bound: func() float64 { return -inf },
 	}
+	other.maxNodes = math.MaxInt // the leader counts them
 	other.options.Threads, other.options.Progress, other.onBest, other.previous = 1, nil, nil, slices.Clone(s.previous)
 	other.continuous, _ = newContinuous(s.ctx, s.model, other.options) // which cannot fail for linear rows
 	return other

@@ -170,7 +170,7 @@ func TestTreesAgreeWithExactEnumeration(t *testing.T) {
 }
 
 func TestComponentsAreSolvedApart(t *testing.T) {
-	for seed := range 3 * *effortFlag {
+	for seed := range 2 * *effortFlag {
 		g, objective, want := newGenerator(seed), model.Const(0), 0.0
 		for range 12 {
 			p := wholeProgram{rows: make([]wholeRow, 3)}
@@ -183,8 +183,17 @@ func TestComponentsAreSolvedApart(t *testing.T) {
 			objective, want = objective.Add(p.addTo(g)), want+float64(p.optimum())
 		}
 		g.Minimize(objective)
-		if s := solve(t, solvertest.Build(t, g.Builder), map[string]string{"max_nodes": "5000"}); !s.Global || math.Abs(s.Objective-want) > 1e-6 {
-			t.Errorf("seed %d: %s at %v, want %v", seed, s.Status, s.Objective, want)
+		tr := bareTree(t, solvertest.Build(t, g.Builder), 1)
+		if tr.maxNodes = 5000; seed%2 == 1 { // a restart comes just when the components are due
+			tr.run(func() bool { return tr.processed == componentsFrom })
+			tr.restart(tr.rootLower, tr.rootUpper)
+			tr.settleComponents()
+			if tr.restarts != 1 {
+				t.Errorf("seed %d: components were taken from a tree without a relaxation", seed)
+			}
+		}
+		if end := tr.prove(tr); !end.finished || math.Abs(tr.objective-want) > 1e-6 {
+			t.Errorf("seed %d: %+v at %v, want %v", seed, end, tr.objective, want)
 		}
 	}
 }
@@ -206,5 +215,20 @@ func TestThreadsTakeTheSamePathOnEveryRun(t *testing.T) {
 		if again := run(); again != first || !first.shared {
 			t.Fatalf("got %+v and then %+v", first, again)
 		}
+	}
+}
+
+func TestAThreadThatMeetsTheWorkLimitEndsTheSearch(t *testing.T) {
+	tr := bareTree(t, splitting(t), 2)
+	tr.maxWork = second
+	g := &team{lead: tr, beat: millisecond / 20}
+	defer g.dismiss()
+	tr.run(func() bool { return tr.processed == 100 })
+	g.meet()
+	g.gather()
+	g.members[0].now = 2 * second
+	g.meet()
+	if g.gather(); !g.sharing || !tr.halted() {
+		t.Errorf("sharing is %v, and the leader's clock reads %d", g.sharing, tr.now)
 	}
 }

@@ -85,6 +85,7 @@ func (s *Solver) Save(dst *Checkpoint) {
 	if s.warm && s.factored && (s.lu.Updates > mostUpdates || !s.priced) {
 		s.refresh()
 	}
+	s.wakeIfNeeded()
 	s.sleepIfDue()
 	dst.state, dst.move = append(dst.state[:0], s.state...), append(dst.move[:0], s.move...)
 	dst.basic, dst.moved = append(dst.basic[:0], s.basic...), append(dst.moved[:0], s.moved...)
