@@ -221,7 +221,7 @@ func TestThreadsTakeTheSamePathOnEveryRun(t *testing.T) {
 func TestAThreadThatMeetsTheWorkLimitEndsTheSearch(t *testing.T) {
 	tr := bareTree(t, splitting(t), 2)
 	tr.maxWork = second
-	g := &team{lead: tr, beat: millisecond / 20}
+	g := &team{lead: tr, beat: 1}
 	defer g.dismiss()
 	tr.run(func() bool { return tr.processed == 100 })
 	g.meet()
