@@ -227,7 +227,9 @@ func TestAThreadThatMeetsTheWorkLimitEndsTheSearch(t *testing.T) {
 	g.meet()
 	g.gather()
 	g.members[0].now = 2 * second
-	g.meet()
+	for range 1000 { // it ends its node first
+		g.meet()
+	}
 	if g.gather(); !g.sharing || !tr.halted() {
 		t.Errorf("sharing is %v, and the leader's clock reads %d", g.sharing, tr.now)
 	}
